@@ -1,0 +1,29 @@
+"""Brain rhythms in MEG and EEG, without fixed bands.
+
+The names in `__all__` are the public Python interface. Everything else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eigenrhythm.core.errors import EigenrhythmError, EigenrhythmWarning
+from eigenrhythm.core.version import __version__
+
+if TYPE_CHECKING:
+    from eigenrhythm.sse.estimator import SSE
+    from eigenrhythm.study.load import load
+
+__all__ = ["SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
+
+# Every workflow job is a new process, so nothing heavy is imported before it is asked for.
+_LAZY = {"SSE": "eigenrhythm.sse.estimator", "load": "eigenrhythm.study.load"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module 'eigenrhythm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

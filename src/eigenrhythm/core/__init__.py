@@ -1,0 +1,1 @@
+"""Signals, MVAR models, spectra and stored files: what every method shares."""

@@ -1,0 +1,21 @@
+"""Frequency bands. They summarise results; no model is fitted within one."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Band = tuple[float, float]
+
+BANDS: dict[str, Band] = {"theta": (1.0, 7.0), "alpha": (7.0, 13.0), "beta": (13.0, 30.0)}
+
+
+def in_band(frequency: ArrayLike, band: Band) -> NDArray[np.bool_]:
+    """Lower edge included and upper edge not, so that adjacent bands share no frequency."""
+    frequency = np.asarray(frequency)
+    return (frequency >= band[0]) & (frequency < band[1])
+
+
+def within(frequency: ArrayLike, limits: Band | None) -> NDArray[np.bool_]:
+    """Both edges included, so that a range can reach the Nyquist frequency. None is everything."""
+    low, high = limits or (-np.inf, np.inf)
+    frequency = np.asarray(frequency)
+    return (frequency >= low) & (frequency <= high)

@@ -1,0 +1,61 @@
+"""Writing files so that a crash never leaves half of one."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from eigenrhythm.core.errors import FormatError
+from eigenrhythm.core.version import FORMAT_VERSION, __version__
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """Yields a name to write to, with the same ending, which replaces `path` on success."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def write_if_changed(path: Path, text: str) -> None:
+    """An untouched file keeps its time stamp, so nothing that reads it runs again."""
+    if not path.exists() or path.read_text(encoding="utf-8") != text:
+        write_text(path, text)
+
+
+def stamp() -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "eigenrhythm_version": __version__}
+
+
+def require_known_format(path: PathLike, attrs: dict[Any, Any]) -> None:
+    if "format_version" not in attrs:
+        raise FormatError(f"{path} was not written by eigenrhythm: it has no format version.")
+    if attrs["format_version"] > FORMAT_VERSION:
+        raise FormatError(
+            f"{path} has format version {attrs['format_version']}, and eigenrhythm {__version__} "
+            f"reads up to {FORMAT_VERSION}. Upgrade eigenrhythm."
+        )
+
+
+def write_json(path: PathLike, content: dict[str, Any]) -> None:
+    write_text(path, json.dumps(stamp() | content, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_json(path: PathLike) -> dict[str, Any]:
+    content: dict[str, Any] = json.loads(Path(path).read_text(encoding="utf-8"))
+    require_known_format(path, content)
+    return content

@@ -1,0 +1,44 @@
+"""Arrays on disk: netCDF4 that R and MATLAB can open, so complex values are stored in two parts."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core.errors import FormatError
+from eigenrhythm.core.files import PathLike, atomic, require_known_format, stamp
+
+
+def write_dataset(path: PathLike, data: xr.Dataset, kind: str, settings: dict[str, Any]) -> None:
+    stored = data.drop_encoding()
+    for name, variable in data.data_vars.items():
+        if np.iscomplexobj(variable):
+            parts = {f"{name}_real": variable.real, f"{name}_imag": variable.imag}
+            stored = stored.drop_vars([name]).assign(parts)
+    stored = stored.assign_attrs(stamp(), kind=kind, settings=json.dumps(settings))
+    with atomic(path) as partial:
+        stored.to_netcdf(partial, engine="netcdf4")
+
+
+def read_dataset(path: PathLike) -> xr.Dataset:
+    """Loads the whole file and closes it: open handles and shared file systems do not mix."""
+    try:
+        data = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except FileNotFoundError:
+        raise FormatError(f"{path} does not exist. Check the path.") from None
+    except (OSError, RuntimeError) as error:
+        raise FormatError(
+            f"{path} is not a whole netCDF file ({error}). Give a .nc file that eigenrhythm wrote; "
+            "if this is one, delete it and run the study again."
+        ) from None
+    require_known_format(path, data.attrs)
+    for name in [str(name)[:-5] for name in data.data_vars if str(name).endswith("_imag")]:
+        real, imag = data[f"{name}_real"], data[f"{name}_imag"]
+        data = data.drop_vars([f"{name}_real", f"{name}_imag"])
+        data[name] = real.copy(data=real.values + 1j * imag.values)
+    return data
+
+
+def settings_of(data: xr.Dataset) -> dict[str, Any]:
+    return dict(json.loads(data.attrs["settings"]))
