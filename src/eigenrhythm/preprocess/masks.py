@@ -1,0 +1,90 @@
+"""Which samples and channels cannot be used: annotated, missing, flat or far too large."""
+
+from itertools import pairwise
+
+import mne
+import numpy as np
+
+from eigenrhythm.core.runs import true_runs
+from eigenrhythm.core.signal import Array
+
+_JOINS = ("edge", "boundary")  # how MNE and EEGLAB mark where pieces were joined
+_FLAT_SECONDS = 0.1
+_FLAT_SAMPLES = 8  # coarse quantisation repeats a value a few times by chance
+_DEAD_SHARE = 0.2  # a channel that is dead for longer is dropped, to save the others' time
+_SILENT_RATIO = 1e-3
+_WINDOW_SECONDS = 1.0
+
+
+def annotated(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
+    """A mask of samples outside bad annotations, and the samples at which the signal is cut."""
+    good, cuts = np.ones(raw.n_times, bool), []
+    notes = raw.annotations
+    for onset, duration, text in zip(notes.onset, notes.duration, notes.description, strict=True):
+        # A Raw's onsets count from the start of acquisition, with or without a measurement date.
+        span = (np.array([onset, onset + duration]) - raw.first_time) * raw.info["sfreq"]
+        start, stop = np.clip(np.round(span), 0, raw.n_times).astype(int)
+        if text.lower().startswith("bad"):
+            good[start:stop] = False
+        if text.lower().startswith(("bad", *_JOINS)):
+            cuts.append(start)
+        if text.lower() == "boundary":
+            # EEGLAB puts a join halfway between two samples, so rounding may fall on either side.
+            good[max(start - 1, 0) : start + 1] = False
+    return good, np.unique(np.array(cuts, int))
+
+
+def split_at(spans: Array, cuts: Array) -> Array:
+    pieces: list[tuple[int, int]] = []
+    for start, stop in spans:
+        edges = [start, *cuts[(cuts > start) & (cuts < stop)], stop]
+        pieces += pairwise(edges)
+    return np.array(pieces, np.intp).reshape(-1, 2)
+
+
+def dead_samples(channel: Array, sfreq: float) -> Array:
+    """Samples that are NaN or infinite, or part of a flat stretch."""
+    dead = ~np.isfinite(channel)
+    runs = true_runs(channel[1:] == channel[:-1])
+    shortest = max(_FLAT_SAMPLES, round(_FLAT_SECONDS * sfreq))
+    for start, stop in runs[runs[:, 1] - runs[:, 0] + 1 >= shortest]:
+        dead[start : stop + 1] = True
+    return np.asarray(dead)
+
+
+def find_dead(data: Array, sfreq: float, good: Array) -> tuple[Array, Array]:
+    """Which channels are dead, and at which samples any of the others is."""
+    dead = np.array([dead_samples(channel, sfreq) for channel in data])
+    # Padding and drop-outs hit all channels at once, and are no channel's fault.
+    live_time = good & ~dead.all(axis=0)
+    dead_channels = dead[:, live_time].sum(axis=1) > _DEAD_SHARE * live_time.sum()
+    return dead_channels, dead[~dead_channels].any(axis=0)
+
+
+def window_amplitudes(segments: list[Array], sfreq: float) -> tuple[Array, Array]:
+    """RMS as windows x channels, and each window's (segment, start, stop)."""
+    amplitudes, windows = [], []
+    for index, segment in enumerate(segments):
+        count = max(round(segment.shape[1] / (_WINDOW_SECONDS * sfreq)), 1)
+        edges = np.linspace(0, segment.shape[1], count + 1).astype(int)
+        for start, stop in pairwise(edges):
+            amplitudes.append(segment[:, start:stop].std(axis=1))
+            windows.append((index, start, stop))
+    return np.array(amplitudes), np.array(windows)
+
+
+def outlying_channels(amplitudes: Array, types: list[str], limit: float) -> dict[int, str]:
+    """Channels whose usual amplitude is far from that of their type, each with the reason."""
+    usual, kinds, reasons = np.median(amplitudes, axis=0), np.array(types), {}
+    for index, kind in enumerate(types):
+        ratio = usual[index] / np.median(usual[kinds == kind])
+        # Misc channels need not share a unit, so their amplitudes cannot be compared.
+        if kind != "misc" and not _SILENT_RATIO <= ratio <= limit:
+            reasons[index] = f"{ratio:.2g} times the median amplitude"
+    return reasons
+
+
+def outlying_windows(amplitudes: Array, limit: float) -> Array:
+    """Windows whose RMS over channels, each relative to its usual amplitude, is above the limit."""
+    relative = amplitudes / np.median(amplitudes, axis=0)
+    return np.asarray(np.sqrt((relative**2).mean(axis=1)) > limit)

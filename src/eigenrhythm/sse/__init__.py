@@ -1,0 +1,1 @@
+"""Spatio-spectral eigenmodes (Quinn, Green and Hymers, 2021)."""

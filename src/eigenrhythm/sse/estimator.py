@@ -1,0 +1,259 @@
+"""The public SSE estimator."""
+
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from eigenrhythm.core import spectra
+from eigenrhythm.core.bands import Band
+from eigenrhythm.core.errors import ConfigError, EigenrhythmError, warn
+from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.mvar import MVAR
+from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.preprocess.inputs import as_signal
+from eigenrhythm.sse import results
+from eigenrhythm.sse.model import PAIR, cut_epochs, fit_model, stored_model
+from eigenrhythm.sse.modes import Modes
+from eigenrhythm.sse.null import permutation_null, threshold
+from eigenrhythm.sse.settings import check_settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KIND = "sse"
+
+
+class SSE:
+    """Spatio-spectral eigenmodes of an MVAR model, tested against shuffled surrogates.
+
+    Parameters
+    ----------
+    order : int
+        Number of lags. 12 suits data sampled at about 120 Hz.
+    n_permutations : int
+        Number of surrogates; at least ``1 / alpha - 1``.
+    alpha : float
+        Family-wise false-alarm rate over all tested modes.
+    epoch_duration : float
+        Seconds per epoch. The model and its surrogates are fitted within these epochs.
+    band : (float, float) or None
+        Test only the modes in this range, in Hz. None tests the whole spectrum.
+    random_state : int or None
+        Seed of the surrogates. None draws a new one, which is saved with the result.
+    n_jobs : int
+        Processes for the permutations; -1 uses every core. The result does not depend on it.
+
+    Attributes
+    ----------
+    modes_ : xarray.Dataset
+        Every mode, least damped first: ``frequency`` (Hz), ``damping_time`` (s), ``power``,
+        ``p_value``, ``significant``, ``shape``, ``channel_power``, ``flag``, ``pole`` and
+        ``excitation``.
+    null_ : xarray.DataArray
+        The largest damping time (s) of each permutation.
+    model_ : xarray.Dataset
+        The MVAR model, its diagnostics, and its Fourier spectra.
+    threshold_ : float
+        The damping time (s) that a significant mode exceeds.
+    iaf_, iaf_damping_weighted_ : float
+        Individual alpha frequency (Hz), weighted by power or by damping time. NaN without a
+        significant mode from 6 to 14 Hz.
+    """
+
+    modes_: xr.Dataset
+    null_: xr.DataArray
+    model_: xr.Dataset
+    threshold_: float
+    iaf_: float
+    iaf_damping_weighted_: float
+
+    def __init__(
+        self,
+        order: int = 12,
+        n_permutations: int = 1000,
+        alpha: float = 0.01,
+        epoch_duration: float = 2.0,
+        band: Band | None = None,
+        random_state: int | None = 0,
+        n_jobs: int = 1,
+    ) -> None:
+        self.order = order
+        self.n_permutations = n_permutations
+        self.alpha = alpha
+        self.epoch_duration = epoch_duration
+        self.band = band
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self._settings()
+
+    def __repr__(self) -> str:
+        state = "not fitted"
+        if hasattr(self, "modes_"):
+            count = int(self.modes_["significant"].sum())
+            state = f"{count} of {self.modes_.sizes['mode']} modes significant"
+        return f"<SSE | order {self.order}, {state}>"
+
+    def fit(self, inst: Any, sfreq: float | None = None) -> "SSE":
+        """Fit to an ``mne.io.Raw``, an ``mne.Epochs``, or an array with its ``sfreq``.
+
+        An array is ``channels x times`` or ``epochs x channels x times``. Nothing is filtered or
+        resampled. Bad channels and spans annotated as bad are left out.
+        """
+        settings = self._settings()
+        if self.random_state is None:
+            settings["random_state"] = int(np.random.default_rng().integers(2**32))
+        signal = as_signal(inst, sfreq)
+        duration = settings["epoch_duration"] = self._epoch_duration_for(signal)
+        model = fit_model(signal, settings["order"], duration)
+        null = null_array(signal, model.attrs["rank"], settings, self.n_jobs)
+        return self._adopt(model, null, settings)
+
+    def transfer_function(self, frequencies: ArrayLike, modes: Any = None) -> xr.DataArray:
+        """H(f) of the whole model, or summed over ``modes`` (numbers, or a boolean mask)."""
+        grid = np.atleast_1d(np.asarray(frequencies, float))
+        if modes is None:
+            return self._matrices(spectra.transfer_function(self._model(), grid), grid)
+        return self._matrices(self._select(modes).transfer_function(grid), grid)
+
+    def cross_spectrum(self, frequencies: ArrayLike, modes: Any = None) -> xr.DataArray:
+        """One-sided cross-spectral density of the whole model, or of ``modes`` together."""
+        grid = np.atleast_1d(np.asarray(frequencies, float))
+        if modes is None:
+            values = spectra.cross_spectra(self._model(), grid)
+        else:
+            values = self._select(modes).cross_spectra(grid)
+        return self._matrices(values, grid).assign_attrs(self.model_["psd"].attrs)
+
+    def networks(self, modes: Any = None) -> xr.DataArray:
+        """Each mode's cross-spectral matrix at its own frequency; by default the significant."""
+        numbers = self._numbers(modes)
+        chosen, size = self._select(numbers), self.model_.sizes["channel"]
+        values = np.array([chosen.network(j) for j in range(len(chosen))], complex)
+        coords = {"mode": numbers} | {name: self.model_[name].values for name in PAIR}
+        attrs = self.model_["psd"].attrs
+        return xr.DataArray(values.reshape(-1, size, size), coords, ("mode", *PAIR), attrs=attrs)
+
+    def plot(self) -> "Figure":
+        """The spectrum, and each mode's damping time against its frequency."""
+        from matplotlib import pyplot
+
+        from eigenrhythm.sse.plot import FIGURE_SIZE, draw_fit
+
+        self._require_fit()
+        return draw_fit(self, pyplot.figure(figsize=FIGURE_SIZE, layout="constrained"))
+
+    def save(self, path: PathLike, overwrite: bool = True) -> None:
+        """Write a netCDF file that ``eigenrhythm.load`` reads back."""
+        self._require_fit()
+        if Path(path).exists() and not overwrite:
+            raise EigenrhythmError(f"{path} exists. Choose another name, or pass overwrite=True.")
+        stored = self.model_.merge(self.modes_, compat="equals").assign(null=self.null_)
+        stored["threshold"] = ((), self.threshold_, {"units": "s"})
+        write_dataset(path, stored, KIND, self._fitted_settings)
+
+    def _settings(self) -> dict[str, Any]:
+        check_settings(self.order, self.n_permutations, self.alpha, self.epoch_duration, self.band)
+        seed = self.random_state
+        if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+            raise ConfigError(f"random_state must be None or a whole number from 0, not {seed!r}.")
+        if not isinstance(self.n_jobs, Integral) or self.n_jobs == 0:
+            raise ConfigError(f"n_jobs must be a number of processes or -1, not {self.n_jobs!r}.")
+        return {
+            "order": int(self.order),
+            "n_permutations": int(self.n_permutations),
+            "alpha": float(self.alpha),
+            "epoch_duration": float(self.epoch_duration),
+            "band": None if self.band is None else [float(edge) for edge in self.band],
+            "random_state": None if seed is None else int(seed),
+        }
+
+    def _epoch_duration_for(self, signal: Signal) -> float:
+        length = int(signal.lengths[0])
+        trials = len(signal.lengths) > 1 and (signal.lengths == length).all()
+        if trials and length < round(self.epoch_duration * signal.sfreq):
+            warn(
+                f"The epochs last {length / signal.sfreq:.4g} s, less than epoch_duration, so each "
+                "is used whole. Set epoch_duration to their length to silence this."
+            )
+            return length / signal.sfreq
+        return float(self.epoch_duration)
+
+    def _adopt(
+        self,
+        model: xr.Dataset,
+        null: xr.DataArray,
+        settings: dict[str, Any],
+        modes: xr.Dataset | None = None,
+    ) -> "SSE":
+        if modes is None:
+            modes = results.tested_modes(model, null.values, settings["alpha"], settings["band"])
+        self.model_, self.null_, self.modes_, self._fitted_settings = model, null, modes, settings
+        self.threshold_ = threshold(null.values, settings["alpha"])
+        self.iaf_ = results.alpha_frequency(modes, "power")
+        self.iaf_damping_weighted_ = results.alpha_frequency(modes, "damping_time")
+        if "modal_psd" not in model:
+            psd = model["psd"]
+            modal = self._select(None).power_spectra(psd["freq"].values)
+            self.model_ = model.assign(modal_psd=psd.copy(data=modal))
+        return self
+
+    def _require_fit(self) -> None:
+        if not hasattr(self, "modes_"):
+            raise EigenrhythmError("This SSE has not been fitted. Call fit first.")
+
+    def _model(self) -> MVAR:
+        self._require_fit()
+        return stored_model(self.model_)
+
+    def _numbers(self, modes: Any) -> Array:
+        self._require_fit()
+        chosen = np.atleast_1d(self.modes_["significant"] if modes is None else modes)
+        try:
+            return np.asarray(self.modes_["mode"].values[chosen if chosen.size else []])
+        except IndexError:
+            raise EigenrhythmError(
+                f"modes must be numbers below {self.modes_.sizes['mode']}, or a mask that long."
+            ) from None
+
+    def _select(self, modes: Any) -> Modes:
+        numbers = self._numbers(modes)
+        parts = [self.modes_[name].values[numbers] for name in ("pole", "shape", "excitation")]
+        noise_cov, sfreq = self.model_["noise_cov"].values, self.model_.attrs["sfreq"]
+        return Modes(parts[0], parts[1], parts[2], noise_cov, sfreq)
+
+    def _matrices(self, values: Array, frequencies: Array) -> xr.DataArray:
+        coords = {"freq": frequencies} | {name: self.model_[name].values for name in PAIR}
+        return xr.DataArray(values, coords, ("freq", *PAIR))
+
+
+def null_array(signal: Signal, rank: int, settings: dict[str, Any], n_jobs: int) -> xr.DataArray:
+    values, precision = permutation_null(
+        cut_epochs(signal, settings["epoch_duration"]),
+        sfreq=signal.sfreq,
+        rank=rank,
+        order=settings["order"],
+        band=settings["band"],
+        n_permutations=settings["n_permutations"],
+        seed=settings["random_state"],
+        n_jobs=n_jobs,
+    )
+    attrs = {"units": "s", "precision": precision}
+    return xr.DataArray(values, dims="permutation", name="null", attrs=attrs)
+
+
+def assemble(model: xr.Dataset, null: xr.DataArray, settings: dict[str, Any]) -> SSE:
+    """A fitted estimator from parts that the workflow computes in separate jobs."""
+    return SSE(**settings)._adopt(model, null, settings)
+
+
+def restore(stored: xr.Dataset) -> SSE:
+    settings = settings_of(stored)
+    of_modes = [name for name, variable in stored.data_vars.items() if "mode" in variable.dims]
+    model = stored.drop_dims(["mode", "permutation"]).drop_vars("threshold")
+    modes = stored[of_modes].drop_attrs(deep=False)
+    return SSE(**settings)._adopt(model, stored["null"], settings, modes)

@@ -1,0 +1,113 @@
+"""The MVAR model of one recording, with its diagnostics and Fourier spectra, as a Dataset."""
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core import diagnostics, spectra
+from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.errors import warn
+from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations
+from eigenrhythm.core.rank import estimate_rank
+from eigenrhythm.core.signal import Array, Signal
+
+MIN_SAMPLES_PER_PARAMETER = 10
+_ORDERS_BEYOND = 6  # AIC and BIC look this far past the chosen order
+PAIR = ("channel", "other_channel")
+
+
+def cut_epochs(signal: Signal, epoch_duration: float) -> Array:
+    """The centred epochs that both the model and its surrogates are fitted to."""
+    return centre(signal.in_one_unit().epochs(max(round(epoch_duration * signal.sfreq), 1)))
+
+
+def fit_model(signal: Signal, order: int, epoch_duration: float) -> xr.Dataset:
+    epochs = cut_epochs(signal, epoch_duration)
+    rank = signal.rank or estimate_rank(signal.covariance())
+    model = fit_mvar(epochs, order, signal.sfreq, rank)
+    coords = signal.channel_coords() | {"other_channel": signal.ch_names}
+    parts = [_parameters(model, signal.unit), _quality(model, epochs), _spectra(model, signal.unit)]
+    fitted = xr.merge(parts).assign_coords(coords)
+    fitted.attrs = signal.attrs() | {"rank": rank, "unit": signal.unit}
+    _warn_of_weak_fit(fitted, signal)
+    return fitted
+
+
+def stored_model(fitted: xr.Dataset) -> MVAR:
+    mixing, unmixing = fitted["mixing"].values, fitted["unmixing"].values
+    return MVAR(
+        np.hstack(list(unmixing @ fitted["coefficients"].values @ mixing)),
+        unmixing @ fitted["noise_cov"].values @ unmixing.T,
+        mixing,
+        unmixing,
+        float(fitted.attrs["sfreq"]),
+    )
+
+
+def _parameters(model: MVAR, unit: str) -> xr.Dataset:
+    return xr.Dataset(
+        {
+            "coefficients": (("lag", *PAIR), model.channel_coefficients),
+            "noise_cov": (PAIR, model.channel_noise_cov, {"units": f"({unit})^2"}),
+            "mixing": (("channel", "component"), model.mixing, {"units": unit}),
+            "unmixing": (("component", "channel"), model.unmixing, {"units": f"1/({unit})"}),
+        },
+        coords={"lag": ("lag", np.arange(1, model.order + 1), {"units": "samples"})},
+    )
+
+
+def _quality(model: MVAR, epochs: Array) -> xr.Dataset:
+    errors = diagnostics.residuals(model, epochs)
+    aic, bic = diagnostics.information_criteria(model, epochs, model.order + _ORDERS_BEYOND)
+    return xr.Dataset(
+        {
+            "stability_index": diagnostics.stability_index(model),
+            "durbin_watson": ("channel", diagnostics.durbin_watson(errors)),
+            "variance_explained": ("channel", diagnostics.variance_explained(errors, epochs)),
+            "samples_per_parameter": n_equations(epochs, model.order) / (model.order * model.rank),
+            "duration": ((), epochs[:, 0].size / model.sfreq, {"units": "s"}),
+            "aic": ("order", aic),
+            "bic": ("order", bic),
+        },
+        coords={"order": np.arange(1, len(aic) + 1)},
+    )
+
+
+def _spectra(model: MVAR, unit: str) -> xr.Dataset:
+    frequencies, density = (
+        spectra.frequency_grid(model.sfreq),
+        {"units": spectra.density_unit(unit)},
+    )
+    cross, coherence = zip(*(spectra.band_average(model, b) for b in BANDS.values()), strict=True)
+    low, high = np.array(list(BANDS.values())).T
+    return xr.Dataset(
+        {
+            "psd": (("freq", "channel"), spectra.power_spectra(model, frequencies), density),
+            "band_cross_spectrum": (("band", *PAIR), np.array(cross), density),
+            "band_coherence": (("band", *PAIR), np.array(coherence)),
+        },
+        coords={
+            "freq": ("freq", frequencies, {"units": "Hz"}),
+            "band": list(BANDS),
+            "band_low": ("band", low, {"units": "Hz"}),
+            "band_high": ("band", high, {"units": "Hz"}),
+        },
+    )
+
+
+def _warn_of_weak_fit(fitted: xr.Dataset, signal: Signal) -> None:
+    if (ratio := fitted["samples_per_parameter"].item()) < MIN_SAMPLES_PER_PARAMETER:
+        warn(
+            f"The model has {ratio:.1f} samples per parameter, and {MIN_SAMPLES_PER_PARAMETER} or "
+            "more are advisable: expect noisy modes and a high threshold. Use more data, a lower "
+            "order, or fewer channels or parcels."
+        )
+    if (index := fitted["stability_index"].item()) >= 1:
+        warn(
+            f"The model is unstable (stability index {index:.4f}), so its spectra are not valid "
+            "and some damping times are infinite. Look for drifts, steps or line noise."
+        )
+    if (used := fitted["duration"].item()) < 0.8 * signal.duration:
+        warn(
+            f"Only {used:.4g} s of the {signal.duration:.4g} s of good data fit into whole epochs. "
+            "A shorter epoch_duration would use more."
+        )

@@ -1,0 +1,67 @@
+"""The standard picture of one fit."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from eigenrhythm.sse.results import is_rhythm
+
+if TYPE_CHECKING:
+    from eigenrhythm.sse.estimator import SSE
+
+FIGURE_SIZE = (10.0, 3.3)
+# From the Okabe-Ito palette, which colour-blind readers can tell apart.
+RHYTHM, FLAGGED, OTHER = "#D55E00", "#0072B2", "#999999"
+
+
+def draw_fit(sse: "SSE", figure: Figure) -> Figure:
+    left, right = figure.subplots(1, 2, sharex=True)
+    left.set_yscale("log")
+    right.set_yscale("log")
+    _draw_spectrum(sse, left)
+    _draw_damping(sse, right)
+    for axes in (left, right):
+        axes.set(xlabel="Frequency (Hz)")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(
+            frameon=False, fontsize=8, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1.0)
+        )
+    return figure
+
+
+def _draw_spectrum(sse: "SSE", axes: Axes) -> None:
+    psd = sse.model_["psd"]
+    frequency, mean = psd["freq"].values, psd.mean("channel").values
+    axes.plot(frequency, psd.values, color="0.85", linewidth=0.4)
+    axes.plot(frequency, mean, color="black", label="Mean over channels")
+    if sse.modes_["significant"].any():
+        modal = sse.model_["modal_psd"].mean("channel")
+        axes.plot(frequency, modal, color=RHYTHM, linewidth=1, label="Significant modes")
+    unit = psd.attrs["units"].replace("^2", "²")
+    axes.set(ylabel=f"Power ({unit})", ylim=(mean.min() / 10, psd.max().item() * 2))
+
+
+def _draw_damping(sse: "SSE", axes: Axes) -> None:
+    frequency, damping = sse.modes_["frequency"].values, sse.modes_["damping_time"].values
+    times = np.append(damping, sse.threshold_)
+    top = 2 * times[np.isfinite(times)].max(initial=1 / frequency.max(initial=1.0))
+    damping = np.minimum(damping, top / 1.1)  # unstable modes sit at the upper edge
+    rhythm, significant = is_rhythm(sse.modes_), sse.modes_["significant"].values
+    for chosen, label, colour, marker, size in (
+        (~significant, "Other", OTHER, ".", 3),
+        (rhythm, "Significant", RHYTHM, "o", 5),
+        (significant & ~rhythm, "Flagged", FLAGGED, "x", 5),
+    ):
+        if chosen.any():
+            axes.plot(frequency[chosen], damping[chosen], marker, c=colour, ms=size, label=label)
+    nyquist = sse.model_.attrs["sfreq"] / 2
+    span = np.minimum((0, nyquist) if sse.band is None else sse.band, nyquist)
+    level = [min(sse.threshold_, top / 1.1)] * 2
+    axes.plot(span, level, "k--", linewidth=1, label=f"Threshold, p = {sse.alpha:g}")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set(ylabel="Damping time (s)", ylim=(np.quantile(damping, 0.1) / 1.5, top))

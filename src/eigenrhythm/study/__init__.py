@@ -1,0 +1,1 @@
+"""A study on disk: its config, recordings, paths and steps."""
