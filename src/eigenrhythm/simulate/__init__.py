@@ -1,0 +1,1 @@
+"""Signals and cohorts with known truth."""

@@ -1,0 +1,70 @@
+"""LCMV beamformer weights."""
+
+import mne
+import numpy as np
+
+from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.preprocess.header import MEG_TYPES, rank_groups
+
+_REFERENCE_TYPES = ("mag", "grad", "eeg")
+
+
+def lcmv_weights(
+    signal: Signal,
+    info: mne.Info,
+    forward: mne.Forward,
+    ranks: dict[str, int],
+    regularization: float,
+) -> tuple[Array, str]:
+    """Sources x channels at maximum-power orientation with unit noise gain, and the channel type
+    in whose unit the sources are.
+
+    Unit gain for noise that is itself taken from the data's variance would cancel differences in
+    amplitude between recordings, so the weights are scaled back to one sensor type's unit.
+    """
+    info = mne.pick_info(info, mne.pick_channels(info.ch_names, signal.ch_names), verbose="error")
+    scales, covariance = signal.type_scales(), signal.covariance()
+    data_cov, noise_cov = (
+        mne.Covariance(matrix, signal.ch_names, [], info["projs"], signal.data.shape[1] - 1)
+        for matrix in (covariance, _noise_in_subspace(covariance, scales, signal.ch_types, ranks))
+    )
+    filters = mne.beamformer.make_lcmv(
+        info,
+        forward,
+        data_cov,
+        reg=regularization,
+        noise_cov=noise_cov,
+        pick_ori="max-power",
+        rank=_rank_by_type(ranks, signal.ch_types),
+        weight_norm="unit-noise-gain",
+        reduce_rank="eeg" not in ranks,  # MEG is all but blind to radial currents
+        verbose="error",
+    )
+    identity = mne.EvokedArray(np.eye(info["nchan"]), info, verbose="error")
+    weights = mne.beamformer.apply_lcmv(identity, filters, verbose="error").data
+    reference = next(kind for kind in _REFERENCE_TYPES if kind in signal.ch_types)
+    return weights * scales[signal.ch_types.index(reference)], reference
+
+
+def _rank_by_type(ranks: dict[str, int], types: list[str]) -> dict[str, int]:
+    """MNE counts the rank twice if a lone MEG type's is given under the key "meg"."""
+    meg_types = set(MEG_TYPES).intersection(types)
+    key = meg_types.pop() if len(meg_types) == 1 else "meg"
+    return {key if group == "meg" else group: rank for group, rank in ranks.items()}
+
+
+def _noise_in_subspace(
+    covariance: Array, scales: Array, types: list[str], ranks: dict[str, int]
+) -> Array:
+    """Each type's variance on every sensor, confined to the subspace that the data span.
+
+    MNE keeps the noise's leading `rank` directions. Those of a plain diagonal matrix are arbitrary,
+    and would throw away most of a Maxwell-filtered signal.
+    """
+    outer = np.outer(scales, scales)
+    projector = np.zeros_like(covariance)
+    for group, rows in rank_groups(types).items():
+        block = np.ix_(rows, rows)
+        axes = np.linalg.eigh((covariance / outer)[block])[1][:, -ranks[group] :]
+        projector[block] = axes @ axes.T
+    return np.asarray(projector * outer)

@@ -1,0 +1,99 @@
+"""Template anatomy, built from the fsaverage files that ship with MNE. Nothing is downloaded."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from eigenrhythm.core.signal import Array
+
+_FSAVERAGE = Path(mne.__file__).parent / "data" / "fsaverage"
+_ICO = 3  # 642 vertices per surface
+_CONDUCTIVITY = (0.3, 0.006, 0.3)  # S/m: brain, skull, scalp
+_SKULL_SHARE = 0.5  # of the way from the inner skull to the scalp
+_MAX_SKULL_MM = 8.0  # below the brain the scalp is far away, in the face and neck
+_MAX_SCALP_MM = 30.0
+_MIN_SOURCE_DEPTH_MM = 5.0  # nearer the inner skull, a boundary element model is inaccurate
+
+
+@dataclass(frozen=True)
+class Anatomy:
+    grid: mne.SourceSpaces
+    meg_bem: mne.bem.ConductorModel  # one layer
+    eeg_bem: mne.bem.ConductorModel  # three layers
+
+
+def head_to_mri() -> mne.Transform:
+    return mne.read_trans(_FSAVERAGE / "fsaverage-trans.fif", verbose="error")
+
+
+def scalp() -> dict[str, Any]:
+    return dict(mne.read_bem_surfaces(_FSAVERAGE / "fsaverage-head.fif", verbose="error")[0])
+
+
+def build_anatomy(spacing_mm: float) -> Anatomy:
+    # MNE measures depth to the nearest vertex, so the grid needs the skull at full resolution.
+    skull = _inner_skull()
+    grid = mne.setup_volume_source_space(
+        pos=spacing_mm,
+        surface={"rr": 1000 * skull["rr"], "tris": skull["tris"]},
+        mindist=_MIN_SOURCE_DEPTH_MM,
+        verbose="error",
+    )
+    return Anatomy(grid, conductor_model(layers=1), conductor_model(layers=3))
+
+
+def _inner_skull() -> dict[str, Any]:
+    file = _FSAVERAGE / "fsaverage-inner_skull-bem.fif"
+    return dict(mne.read_bem_surfaces(file, verbose="error")[0])
+
+
+def grid_points(grid: mne.SourceSpaces) -> Array:
+    """Points x 3, in fsaverage coordinates in metres."""
+    return np.asarray(grid[0]["rr"][grid[0]["vertno"]])
+
+
+def conductor_model(layers: int, ico: int = _ICO) -> mne.bem.ConductorModel:
+    inner = _inner_skull()
+    surfaces = _bem_model({"inner_skull": inner["rr"]}, inner["tris"], ico)
+    if layers == 3:
+        surfaces = _bem_model(_three_layers(surfaces[0]["rr"]), surfaces[0]["tris"], None)
+    return mne.make_bem_solution(surfaces, verbose="error")
+
+
+def _bem_model(layers: dict[str, Array], triangles: Array, ico: int | None) -> list[Any]:
+    """MNE checks and decimates surfaces only when it reads them from a FreeSurfer folder."""
+    with tempfile.TemporaryDirectory() as subjects:
+        folder = Path(subjects, "template", "bem")
+        folder.mkdir(parents=True)
+        for name, vertices in layers.items():
+            mne.write_surface(folder / f"{name}.surf", 1000 * vertices, triangles, verbose="error")
+        conductivity = _CONDUCTIVITY[: len(layers)]
+        return list(mne.make_bem_model("template", ico, conductivity, subjects, verbose="error"))
+
+
+def _three_layers(inner: Array) -> dict[str, Array]:
+    """MNE ships no outer skull, so one is placed between the inner skull and the scalp."""
+    centre = inner.mean(axis=0)
+    radius = np.linalg.norm(inner - centre, axis=1)
+    outward = (inner - centre) / radius[:, None]
+    gap = np.minimum(distance_along(centre, outward, scalp()) - radius, _MAX_SCALP_MM / 1000)
+    skull = np.minimum(_SKULL_SHARE * gap, _MAX_SKULL_MM / 1000)
+    return {
+        "inner_skull": inner,
+        "outer_skull": inner + skull[:, None] * outward,
+        "outer_skin": inner + gap[:, None] * outward,
+    }
+
+
+def distance_along(origin: Array, directions: Array, surface: dict[str, Any]) -> Array:
+    """How far each ray from `origin` goes before it meets the surface; infinite if it does not."""
+    corners = surface["rr"][surface["tris"]] - origin
+    # A ray passes through a triangle when it is a positive mixture of the corners' directions.
+    mixtures = np.linalg.inv(corners.transpose(0, 2, 1)) @ directions.T
+    with np.errstate(divide="ignore"):
+        distances = np.where((mixtures >= -1e-9).all(axis=1), 1 / mixtures.sum(axis=1), np.inf)
+    return np.asarray(distances.min(axis=0))
