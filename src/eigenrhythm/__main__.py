@@ -1,0 +1,5 @@
+import sys
+
+from eigenrhythm.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,100 @@
+"""Modes by participant, reliability, the regression, and the demo's truth."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from eigenrhythm.core.bands import BANDS
+from eigenrhythm.group.estimate import ESTIMATED
+from eigenrhythm.report.style import literal, new_figure, tidy
+from eigenrhythm.sse.plot import FLAGGED, OTHER, RHYTHM
+
+_MAX_LABELS = 60
+
+
+def modes_figure(modes: pd.DataFrame, phenotypes: pd.DataFrame) -> Figure:
+    iaf = phenotypes.groupby("subject")["iaf_hz"].mean().sort_values(kind="stable")
+    row = pd.Series(np.arange(len(iaf)), iaf.index)
+    figure = new_figure(10, float(np.clip(1.6 + 0.2 * len(iaf), 2.6, 12)))
+    everything, close = figure.subplots(1, 2, sharey=True)
+    flagged = modes["flag"] != ""
+    for axes in (everything, close):
+        axes.axvspan(*BANDS["alpha"], color="0.94", zorder=0)
+        for chosen, label, style in (
+            (modes[~flagged], "Significant mode", {"color": RHYTHM, "s": 18, "alpha": 0.6}),
+            (modes[flagged], "Flagged", {"color": FLAGGED, "s": 14, "marker": "x"}),
+        ):
+            if len(chosen):
+                axes.scatter(chosen["frequency_hz"], row[chosen["subject"]], label=label, **style)
+        axes.scatter(iaf, row, marker="|", color="black", s=110, label="Alpha frequency")
+        tidy(axes, xlabel="Frequency (Hz)")
+    top = max([BANDS["beta"][1], *modes["frequency_hz"]])
+    everything.set(xlim=(-0.5, top + 1), ylim=(-0.7, len(iaf) - 0.3), ylabel="Participant")
+    close.set_xlim(5.5, 14.5)
+    step = -(-len(iaf) // _MAX_LABELS)
+    everything.set_yticks(row[::step], map(literal, row.index[::step]), fontsize=8)
+    handles, labels = close.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False, fontsize=8)
+    return figure
+
+
+def reliability_figure(pca: xr.Dataset) -> Figure:
+    figure = new_figure(10, 2.6)
+    variance, *splits = figure.subplots(1, 3)
+    numbers = pca["component"].values
+    variance.bar(numbers, 100 * pca["variance_explained"], color=OTHER)
+    tidy(variance, xlabel="Component", ylabel="Variance explained (%)")
+    variance.set_xticks(numbers)
+    for axes, kind in zip(splits, pca["split_by"].values, strict=True):
+        columns = [r[np.isfinite(r)] for r in pca["split_half"].sel(split_by=kind).values.T]
+        if any(map(len, columns)):
+            axes.boxplot(columns, whis=(5, 95), showfliers=False, medianprops={"color": RHYTHM})
+        else:
+            axes.text(0.5, 0.5, "Not estimated", ha="center", transform=axes.transAxes)
+            axes.set_xticks([])
+        tidy(axes, xlabel="Component", ylabel="|r| between halves", title=f"Split by {kind}")
+        axes.set_ylim(0, 1.03)
+    return figure
+
+
+def regression_figure(pca: xr.Dataset, slopes: pd.DataFrame) -> Figure:
+    numbers, people = pca["component"].values, pca["subject"].values
+    figure = new_figure(max(2.6 * len(numbers), 4), 4.8)
+    grid = figure.subplots(2, len(numbers), squeeze=False, sharey="row")
+    for number, column in zip(numbers, grid.T, strict=True):
+        score = pca["score"].sel(component=number).values
+        raw = pd.DataFrame({"frequency": pca["frequency_hz"].values, "score": score})
+        centred = raw - raw.groupby(people).transform("mean")
+        fits = slopes[slopes["component"] == number].set_index("slope")
+        panels = (("overall", raw, "Frequency (Hz)"), ("within", centred, "Hz from own mean"))
+        for axes, (kind, points, label) in zip(column, panels, strict=True):
+            axes.scatter(points["frequency"], points["score"], s=12, color="0.3", alpha=0.6)
+            fit, ends = fits.loc[kind], points["frequency"].agg(["min", "max"])
+            if fit["status"] == ESTIMATED:
+                offset = fit["intercept"] if kind == "overall" else 0
+                axes.plot(ends, offset + fit["estimate"] * ends, color=RHYTHM)
+            tidy(axes, xlabel=label)
+        column[0].set_title(f"Component {number}", fontsize=10)
+    grid[0, 0].set_ylabel("Score (SD)")
+    grid[1, 0].set_ylabel("SD from own mean")
+    return figure
+
+
+def truth_figure(comparison: pd.DataFrame) -> Figure:
+    figure = new_figure(8, 3.2)
+    both, error = figure.subplots(1, 2, sharex=True)
+    styles = ((FLAGGED, "o"), (RHYTHM, "^"))
+    for (name, rows), (colour, marker) in zip(
+        comparison.groupby("generator"), styles, strict=False
+    ):
+        style = {"color": colour, "marker": marker, "s": 22, "alpha": 0.8}
+        both.scatter(rows["planted_hz"], rows["estimated_hz"], label=name, **style)
+        error.scatter(rows["planted_hz"], rows["estimated_hz"] - rows["planted_hz"], **style)
+    ends = comparison["planted_hz"].agg(["min", "max"])
+    both.plot(ends, ends, color=OTHER, linewidth=0.8, zorder=0)
+    error.axhline(0, color=OTHER, linewidth=0.8, zorder=0)
+    both.legend(frameon=False, fontsize=8)
+    tidy(both, xlabel="Planted frequency (Hz)", ylabel="Estimated frequency (Hz)")
+    tidy(error, xlabel="Planted frequency (Hz)", ylabel="Error (Hz)")
+    return figure

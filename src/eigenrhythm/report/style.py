@@ -1,0 +1,37 @@
+"""What all figures share."""
+
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from eigenrhythm.core.files import PathLike, atomic, stamp
+
+DIVERGING = "RdBu_r"
+# From the Okabe-Ito palette, which colour-blind readers can tell apart.
+LOBE_COLOURS = {
+    "frontal": "#D55E00",
+    "limbic": "#E69F00",
+    "temporal": "#CC79A7",
+    "parietal": "#009E73",
+    "occipital": "#0072B2",
+}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def tidy(axes: Axes, **labels: str) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set(**labels)
+
+
+def literal(text: str) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    with atomic(Path(path)) as partial:
+        figure.savefig(partial, dpi=110, metadata={k: str(v) for k, v in stamp().items()})

@@ -1,0 +1,145 @@
+"""Reading a config file, and saying plainly what is wrong with one."""
+
+import os
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from eigenrhythm.core.errors import ConfigError
+from eigenrhythm.sources import BUILTIN_ATLASES
+from eigenrhythm.study.config import Config
+from eigenrhythm.study.text import nearest, read_text
+
+_NULLS = ("", "~", "null", "none")
+_NIFTI = (".nii", ".nii.gz")
+_PATHS = (
+    "output",
+    "input.recordings",
+    "input.participants",
+    "sources.atlas",
+    "sources.atlas_labels",
+)
+
+
+def load_config(files: list[Path], overrides: dict[str, Any] | None = None) -> Config:
+    """Later files, and then `overrides`, win key by key."""
+    files = [Path(os.path.abspath(file)) for file in files]
+    values: dict[str, Any] = {"output": str(files[0].parent / "results")}
+    for file in files:
+        _merge(values, _anchored(_read_yaml(file), file.parent))
+    _merge(values, _anchored(overrides or {}, Path.cwd()))
+    try:
+        config = Config.model_validate(values)
+    except ValidationError as error:
+        problems = "\n".join(dict.fromkeys(f"  {_explain(each)}" for each in error.errors()))
+        raise ConfigError(f"{files[-1]} is not a valid config:\n{problems}") from None
+    _check_atlas(config, files[-1])
+    return config
+
+
+def absolute(path: str, folder: Path) -> Path:
+    return Path(os.path.abspath(folder / os.path.expanduser(path)))
+
+
+def _read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        document = yaml.compose(read_text(path), yaml.BaseLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise ConfigError(
+            f"{path}{f', line {mark.line + 1}' if mark else ''}: this is not valid YAML "
+            f"({getattr(error, 'problem', 'it holds a control character')}). Indent with spaces, "
+            "not tabs, and put a space after each colon."
+        ) from None
+    if not isinstance(document, yaml.MappingNode):
+        raise ConfigError(f"{path} holds no settings. The least is: input: {{recordings: TABLE}}")
+    return dict(_plain(document, path))
+
+
+def _plain(node: yaml.Node, path: Path) -> Any:
+    """Scalars stay text for the model to type: YAML would read 010 as 8, and 1e-2 as a word."""
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, path) for item in node.value]
+    if isinstance(node, yaml.ScalarNode):
+        return None if not node.style and node.value.lower() in _NULLS else node.value.strip()
+    mapping = {}
+    for key, value in node.value:
+        if (name := str(key.value).strip()) in mapping:
+            line = key.start_mark.line + 1
+            raise ConfigError(f"{path}, line {line}: {name} is given twice. Keep one.")
+        mapping[name] = _plain(value, path)
+    return mapping
+
+
+def _anchored(values: dict[str, Any], folder: Path, prefix: str = "") -> dict[str, Any]:
+    anchored = {}
+    for key, value in values.items():
+        name = f"{prefix}{key}"
+        if isinstance(value, dict):
+            value = _anchored(value, folder, f"{name}.")
+        elif name in _PATHS and isinstance(value, str):
+            is_path = name != "sources.atlas" or value.lower().endswith(_NIFTI)
+            value = str(absolute(value, folder)) if is_path else value
+        anchored[key] = value
+    return anchored
+
+
+def _merge(values: dict[str, Any], update: dict[str, Any]) -> None:
+    for key, value in update.items():
+        if isinstance(value, dict) and isinstance(values.get(key), dict):
+            _merge(values[key], value)
+        else:
+            values[key] = value
+
+
+def setting_names(model: type[BaseModel] = Config, prefix: str = "") -> list[str]:
+    names = []
+    for name, field in model.model_fields.items():
+        names.append(prefix + name)
+        if section := section_of(field.annotation):
+            names += setting_names(section, f"{prefix}{name}.")
+    return names
+
+
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    options = (annotation, *get_args(annotation))
+    return next((o for o in options if isinstance(o, type) and issubclass(o, BaseModel)), None)
+
+
+def _explain(error: Any) -> str:
+    name = ".".join(part for part in error["loc"] if isinstance(part, str))
+    if error["type"] == "extra_forbidden":
+        return f"{name} is not a setting. {_suggestion(name)}"
+    if error["type"] == "missing" and isinstance(error["loc"][-1], str):
+        return f"{name} is required."
+    if error["type"] == "value_error":
+        return f"{name}{': ' if name else ''}{error['ctx']['error']}"
+    if error["type"] == "model_type":
+        return f"{name} must hold settings, each on an indented line, not {error['input']!r}."
+    if error["type"] in ("missing", "tuple_type", "too_long", "list_type"):
+        return f"{name} must be a list in brackets, as [a, b], not {error['input']!r}."
+    return f"{name}: {error['msg']}, not {error['input']!r}."
+
+
+def _suggestion(name: str) -> str:
+    section, _, key = name.rpartition(".")
+    known = [each.rpartition(".") for each in setting_names()]
+    siblings = {last: f"{first}{dot}{last}" for first, dot, last in known if first == section}
+    anywhere = {last: f"{first}{dot}{last}" for first, dot, last in known}
+    for options, cutoff in ((siblings, 0.8), (anywhere, 0.8), (siblings, 0.5)):
+        if match := nearest(key, options, cutoff):
+            return f"Did you mean {options[match]}?"
+    return f"The settings here are {', '.join(siblings)}."
+
+
+def _check_atlas(config: Config, file: Path) -> None:
+    atlas = config.sources.atlas
+    if atlas not in BUILTIN_ATLASES and not atlas.lower().endswith(_NIFTI):
+        raise ConfigError(
+            f"{file}: sources.atlas must be {', '.join(BUILTIN_ATLASES)} or a .nii or .nii.gz "
+            f"file, not {atlas!r}."
+        )
+    if atlas in BUILTIN_ATLASES and config.sources.atlas_labels:
+        raise ConfigError(f"{file}: sources.atlas_labels goes with a NIfTI atlas. Remove it.")

@@ -1,0 +1,55 @@
+"""Every file of the output folder. `{recording}` stands for a recording's folder and name."""
+
+RECORDING_PATTERN = (
+    r"sub-[A-Za-z0-9]+/(ses-[A-Za-z0-9]+/)?sub-[A-Za-z0-9]+(_(ses|task|run)-[A-Za-z0-9]+)*"
+)
+
+SIMULATED = "sourcedata/{name}_meg.fif"
+TRUTH = "sourcedata/truth.tsv"
+
+GRID = "template/grid-src.fif"
+MEG_BEM = "template/meg-bem-sol.fif"
+EEG_BEM = "template/eeg-bem-sol.fif"
+ANATOMY = "template/anatomy.json"
+PARCELLATION = "template/parcellation.nc"
+
+CLEAN = "{recording}_desc-clean_signal.nc"
+INFO = "{recording}_desc-clean_info.fif"
+FORWARD = "{recording}_fwd.fif"
+COREGISTRATION = "{recording}_fwd.json"
+BEAMFORMER = "{recording}_beamformer.nc"
+PARCELS = "{recording}_desc-parcels_signal.nc"
+ORTHOGONAL = "{recording}_desc-orthogonal_signal.nc"
+MVAR = "{recording}_mvar.nc"
+NULL = "{recording}_null.nc"
+SSE = "{recording}_sse.nc"
+QUALITY = "{recording}_quality.json"
+SSE_FIGURE = "{recording}_sse.png"
+
+MODES = "group/sse_modes.tsv"
+PHENOTYPES = "group/phenotypes.tsv"
+QUALITY_TABLE = "group/quality.tsv"
+PARTICIPANTS = "group/participants.tsv"
+PCA = "group/sse_{band}_pca.nc"
+COMPONENTS = "group/sse_components.tsv"
+SCORES = "group/sse_scores.tsv"
+REGRESSION = "group/sse_regression.tsv"
+FIGURES = "group/figures"
+REPORT = "report.html"
+
+LOGS = "logs"
+RESOLVED_CONFIG = "logs/config.json"
+CACHE = ".snakemake/cache"
+FOLDERS = ("template", "group", LOGS, ".snakemake")
+
+
+def with_sidecar(table: str) -> list[str]:
+    return [table, sidecar(table)]
+
+
+def sidecar(path: str) -> str:
+    return path.rpartition(".")[0] + ".json"
+
+
+def log(step: str, per_recording: bool = True) -> str:
+    return f"{LOGS}/{{recording}}_{step}.log" if per_recording else f"{LOGS}/{step}.log"

@@ -1,0 +1,168 @@
+"""A checked study, and what the workflow needs to know about it."""
+
+from pathlib import Path
+from typing import Any
+
+from eigenrhythm.core.errors import ConfigError
+from eigenrhythm.core.files import write_json
+from eigenrhythm.sources import BUILTIN_ATLASES
+from eigenrhythm.study import paths
+from eigenrhythm.study.config import Config
+from eigenrhythm.study.recordings import read_participants, read_recordings
+from eigenrhythm.study.user_tables import read_atlas_labels
+
+# Raise a step's version when its code gives different results, and the step will run again.
+STEP_VERSIONS = {
+    "simulate": 1,
+    "truth": 1,
+    "anatomy": 1,
+    "parcellation": 1,
+    "clean": 1,
+    "forward": 1,
+    "beamform": 1,
+    "parcellate": 1,
+    "orthogonalize": 1,
+    "mvar": 1,
+    "null": 1,
+    "modes": 1,
+    "tables": 1,
+    "networks": 1,
+    "regression": 1,
+    "recording_figure": 1,
+    "group_figures": 1,
+    "report": 1,
+}
+_MAX_NULL_THREADS = 8
+
+
+class Study:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        listed = read_recordings(config.input.recordings, must_exist=config.simulation is None)
+        self.recordings = {each.stem: each for each in listed if not each.exclude}
+        self.excluded = [each for each in listed if each.exclude]
+        table = config.input.participants
+        self.participants = read_participants(table) if table else None
+        labels = config.sources.atlas_labels
+        self.atlas_labels = read_atlas_labels(labels) if labels and self.uses_sources else None
+        for file in self.atlas_files:
+            if not Path(file).is_file():
+                raise ConfigError(f"The atlas {file} does not exist. Check sources.atlas.")
+        self._check_output([each.path for each in listed])
+
+    @property
+    def uses_sources(self) -> bool:
+        return self.config.space == "sources"
+
+    @property
+    def atlas_files(self) -> list[str]:
+        atlas = self.config.sources.atlas
+        return [atlas] if self.uses_sources and atlas not in BUILTIN_ATLASES else []
+
+    @property
+    def signal(self) -> str:
+        """The file that the methods analyse."""
+        if not self.uses_sources:
+            return paths.CLEAN
+        return paths.ORTHOGONAL if self.config.sources.orthogonalize else paths.PARCELS
+
+    def for_all(self, pattern: str) -> list[str]:
+        return [pattern.format(recording=stem) for stem in self.recordings]
+
+    def recording_files(self, wildcards: Any) -> list[str]:
+        recording = self.recordings[wildcards["recording"]]
+        if self.config.simulation and recording.path.is_relative_to(self.config.output):
+            return [str(recording.path.relative_to(self.config.output))]  # as its rule names it
+        return recording.files()
+
+    @staticmethod
+    def memory(base: int, per_input: int) -> Any:
+        """A rule's memory in MB: a fixed part, and a multiple of the size of its input files."""
+        return lambda wildcards, input: int(base + per_input * input.size_mb)
+
+    def null_threads(self, cores: int | None) -> int:
+        """Recordings side by side use cores better than processes within one do."""
+        return max(1, min((cores or 1) // len(self.recordings), _MAX_NULL_THREADS))
+
+    def params(self, step: str) -> Any:
+        """A rule's params: its version, the settings that it reads, and nothing else."""
+
+        def for_job(wildcards: Any) -> dict[str, Any]:
+            return {"version": STEP_VERSIONS[step], **self.settings(step, wildcards)}
+
+        return for_job
+
+    def settings(self, step: str, wildcards: Any) -> dict[str, Any]:
+        config, sse = self.config, self.config.sse
+        match step:
+            case "simulate" | "truth":
+                assert config.simulation is not None
+                chosen = {"recordings": self._entities()} if step == "truth" else {}
+                return {**config.simulation.model_dump(), "seed": config.seed, **chosen}
+            case "anatomy":
+                return {"grid_spacing_mm": config.sources.grid_spacing_mm}
+            case "parcellation":
+                labels = [list(pair) for pair in (self.atlas_labels or {}).items()]
+                return {"atlas": config.sources.atlas, "labels": labels}
+            case "clean":
+                return {**config.preprocess.model_dump(), "for_sources": self.uses_sources}
+            case "beamform":
+                return {"regularization": config.sources.regularization}
+            case "mvar":
+                return {"order": sse.order, "epoch_duration": sse.epoch_duration}
+            case "null" | "modes":
+                seed = self.recordings[wildcards["recording"]].seed(config.seed)
+                unread = {"alpha"} if step == "null" else None
+                return {**sse.model_dump(mode="json", exclude=unread), "random_state": seed}
+            case "tables":
+                return {"recordings": self._entities(), "participants": self.participants}
+            case "networks":
+                group = config.group.model_dump()
+                return {"recordings": self._entities(), **group, "seed": config.seed}
+            case "group_figures":
+                return {"recordings": self._entities()}
+            case "report":
+                return {
+                    "recordings": self._entities(),
+                    "excluded": [[each.name, each.exclude] for each in self.excluded],
+                    "unmatched": self.unmatched_participants(),
+                    "config": config.model_dump(mode="json", exclude={"input", "output"}),
+                }
+        return {}
+
+    def unmatched_participants(self) -> dict[str, list[str]]:
+        """Ids are text, so 1 does not match 001: both lists then show it."""
+        if self.participants is None:
+            return {}
+        recorded = {each.entities["subject"] for each in self.recordings.values()}
+        listed = recorded | {each.entities["subject"] for each in self.excluded}
+        found = {
+            "Recorded, but not in the participants table": sorted(
+                recorded - set(self.participants)
+            ),
+            "In the participants table, but not recorded": sorted(set(self.participants) - listed),
+        }
+        return {problem: ids for problem, ids in found.items() if ids}
+
+    def save_config(self) -> None:
+        content = {"config": self.config.model_dump(mode="json")}
+        write_json(self.config.output / paths.RESOLVED_CONFIG, content)
+
+    def _entities(self) -> list[dict[str, str]]:
+        return [{"name": each.name, **each.entities} for each in self.recordings.values()]
+
+    def _check_output(self, recordings: list[Path]) -> None:
+        output = self.config.output.resolve()
+        if output.exists() and not output.is_dir():
+            raise ConfigError(f"output is {output}, which is a file. Name a folder.")
+        sourcedata = output / Path(paths.SIMULATED).parent
+        for path in (each.parent.resolve() / each.name for each in recordings):
+            inside_output = path.is_relative_to(output) and not path.is_relative_to(sourcedata)
+            if (inside_output and path.exists()) or output.is_relative_to(path.resolve()):
+                raise ConfigError(
+                    f"The output folder {output} and the recording {path} overlap, and results are "
+                    "never written among your data. Set output to a folder of its own."
+                )
+        for table in (self.config.input.recordings, self.config.input.participants):
+            if table and any(table.resolve().is_relative_to(output / f) for f in paths.FOLDERS):
+                raise ConfigError(f"{table} lies among results, which get overwritten. Move it.")

@@ -1,0 +1,43 @@
+"""Tables of results: TSV, with a JSON sidecar that describes every column."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eigenrhythm.core.files import atomic, read_json, write_json
+from eigenrhythm.core.resources import resource_rows
+from eigenrhythm.study import paths
+from eigenrhythm.study.recordings import ENTITIES
+
+MISSING = "n/a"
+_TEXT = (*ENTITIES, "peak_channel", "flag", "note")
+
+
+def table_columns(path: str) -> dict[str, dict[str, str]]:
+    """In order, each with its description. resources/columns.tsv is their one definition."""
+    return {
+        row["column"]: {"Description": row["description"]}
+        | ({"Units": row["unit"]} if row["unit"] else {})
+        for row in resource_rows("columns.tsv")
+        if Path(path).stem in row["tables"].split()
+    }
+
+
+def write_table(path: str, rows: Any, extra_columns: dict[str, Any] | None = None) -> None:
+    """Columns that no row has, as when nothing was estimated, are written as missing."""
+    columns, table = table_columns(path) | (extra_columns or {}), pd.DataFrame(rows)
+    if undescribed := set(table.columns) - set(columns):
+        raise KeyError(f"columns.tsv does not describe {sorted(undescribed)}")
+    table = table.reindex(columns=list(columns)).replace("", None)
+    with atomic(path) as partial:
+        table.to_csv(partial, sep="\t", index=False, na_rep=MISSING, float_format="%.10g")
+    write_json(paths.sidecar(path), columns)
+
+
+def read_table(path: str) -> pd.DataFrame:
+    read_json(paths.sidecar(path))  # refuses a format from a later version
+    table = pd.read_csv(
+        path, sep="\t", dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[MISSING]
+    )
+    return table.fillna(dict.fromkeys(_TEXT, ""))

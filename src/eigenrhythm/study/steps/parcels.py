@@ -1,0 +1,25 @@
+"""From beamformer weights to parcel signals."""
+
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.sources import orthogonalize, parcels
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.steps.signals import quality_of, read_signal, write_signal
+
+
+def parcellate(job: Job) -> None:
+    signal, _ = read_signal(job.input.signal)
+    beamformer, atlas = read_dataset(job.input.beamformer), read_dataset(job.input.parcellation)
+    parcel_signal = parcels.parcellate(
+        signal,
+        beamformer["weights"].values,
+        atlas["source_parcel"].values,
+        atlas["parcel"].values.tolist(),
+        atlas["centre"].values,
+        beamformer.attrs["source_unit"],
+    )
+    write_signal(job, parcel_signal, quality_of(beamformer))
+
+
+def remove_leakage(job: Job) -> None:
+    signal, quality = read_signal(job.input.signal)
+    write_signal(job, orthogonalize.orthogonalize(signal), quality)

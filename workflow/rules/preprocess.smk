@@ -1,0 +1,16 @@
+rule clean:
+    input:
+        study.recording_files,
+    output:
+        signal=paths.CLEAN,
+        info=paths.INFO,
+        sidecar=paths.sidecar(paths.INFO),
+    log:
+        paths.log("clean"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=500, per_input=6),
+    params:
+        settings=study.params("clean"),
+    script:
+        "../../scripts/clean.py"

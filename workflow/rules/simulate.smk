@@ -1,0 +1,32 @@
+rule simulate:
+    input:
+        grid=paths.GRID,
+        meg_bem=paths.MEG_BEM,
+        eeg_bem=paths.EEG_BEM,
+        anatomy=paths.ANATOMY,
+    output:
+        recording=paths.SIMULATED,
+        sidecar=paths.sidecar(paths.SIMULATED),
+    log:
+        f"{paths.LOGS}/simulate/{{name}}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        settings=study.params("simulate"),
+    script:
+        "../../scripts/simulate.py"
+
+
+rule truth:
+    output:
+        truth=paths.with_sidecar(paths.TRUTH),
+    log:
+        paths.log("truth", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=500,
+    params:
+        settings=study.params("truth"),
+    script:
+        "../../scripts/truth.py"

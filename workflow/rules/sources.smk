@@ -1,0 +1,106 @@
+rule anatomy:
+    output:
+        grid=paths.GRID,
+        meg_bem=paths.MEG_BEM,
+        eeg_bem=paths.EEG_BEM,
+        anatomy=paths.ANATOMY,
+    log:
+        paths.log("anatomy", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        settings=study.params("anatomy"),
+    script:
+        "../../scripts/anatomy.py"
+
+
+rule parcellation:
+    input:
+        grid=paths.GRID,
+        atlas=study.atlas_files,
+    output:
+        parcellation=paths.PARCELLATION,
+    log:
+        paths.log("parcellation", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        settings=study.params("parcellation"),
+    script:
+        "../../scripts/parcellation.py"
+
+
+rule forward:
+    input:
+        info=paths.INFO,
+        grid=paths.GRID,
+        meg_bem=paths.MEG_BEM,
+        eeg_bem=paths.EEG_BEM,
+        anatomy=paths.ANATOMY,
+    output:
+        forward=paths.FORWARD,
+        coregistration=paths.COREGISTRATION,
+    log:
+        paths.log("forward"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("forward"),
+    script:
+        "../../scripts/forward.py"
+
+
+rule beamform:
+    input:
+        signal=paths.CLEAN,
+        info=paths.INFO,
+        forward=paths.FORWARD,
+        coregistration=paths.COREGISTRATION,
+    output:
+        beamformer=paths.BEAMFORMER,
+    log:
+        paths.log("beamform"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=6),
+    params:
+        settings=study.params("beamform"),
+    script:
+        "../../scripts/beamform.py"
+
+
+rule parcellate:
+    input:
+        signal=paths.CLEAN,
+        beamformer=paths.BEAMFORMER,
+        parcellation=paths.PARCELLATION,
+    output:
+        signal=paths.PARCELS,
+    log:
+        paths.log("parcellate"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=400, per_input=6),
+    params:
+        settings=study.params("parcellate"),
+    script:
+        "../../scripts/parcellate.py"
+
+
+rule orthogonalize:
+    input:
+        signal=paths.PARCELS,
+    output:
+        signal=paths.ORTHOGONAL,
+    log:
+        paths.log("orthogonalize"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=400, per_input=8),
+    params:
+        settings=study.params("orthogonalize"),
+    script:
+        "../../scripts/orthogonalize.py"
