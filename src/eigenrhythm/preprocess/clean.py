@@ -9,9 +9,9 @@ from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.preprocess import channels, header, masks
+from eigenrhythm.preprocess.filters import resample_and_filter
 
 _MIN_SEGMENT_SECONDS = 1.0
-_CHANNELS_AT_ONCE = 16  # filters make several padded copies of what they are given
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
     rows = {name: row for row, name in enumerate(names)}
 
     def filtered(span: tuple[int, int], chosen: list[str]) -> Array:
-        return _filter(data[:, slice(*span)], [rows[name] for name in chosen], sfreq, settings)
+        edges, picks = (settings.highpass, settings.lowpass), [rows[name] for name in chosen]
+        return resample_and_filter(data[:, slice(*span)], picks, sfreq, settings.sfreq, edges)
 
     names, spans = _without(names, bad_channels), time.spans()
     segments = [filtered(span, names) for span in spans]
@@ -163,21 +164,6 @@ def _without(names: list[str], bad_channels: dict[str, str]) -> list[str]:
             f"({len(bad_channels)} bad: {reasons}). Check the file and preprocess.channel_types."
         )
     return kept
-
-
-def _filter(data: Array, rows: list[int], sfreq: float, settings: CleanSettings) -> Array:
-    blocks = []
-    for start in range(0, len(rows), _CHANNELS_AT_ONCE):
-        block = data[rows[start : start + _CHANNELS_AT_ONCE]]
-        block -= block.mean(axis=1, keepdims=True)
-        if sfreq != settings.sfreq:
-            # In the Fourier domain: a filter's roll-off below Nyquist would attract poles.
-            block = mne.filter.resample(block, settings.sfreq, sfreq, npad="auto", verbose="error")
-        if settings.highpass or settings.lowpass:
-            edges = (settings.highpass, settings.lowpass)
-            block = mne.filter.filter_data(block, settings.sfreq, *edges, verbose="error")
-        blocks.append(block)
-    return np.vstack(blocks)
 
 
 def _output_info(info: mne.Info, names: list[str], settings: CleanSettings) -> mne.Info:

@@ -12,14 +12,15 @@ from eigenrhythm.sources import template
 SFREQ = 200.0
 # fsaverage coordinates in metres. One dipole each: a beamformer cancels two that move as one.
 PLACES = {
-    "occipital": np.array([0.014, -0.088, 0.006]),
+    "occipital": np.array([-0.004, -0.086, 0.014]),
     "parietal": np.array([-0.020, -0.060, 0.054]),
 }
 _OCCIPITAL_RANGE = (9.2, 11.8)  # Hz
 _DAMPING_TIME = 0.5  # s
 _N_BACKGROUND = 400
-_ALPHA_MOMENT, _BACKGROUND_MOMENT = 20e-9, 2.5e-9  # A m, RMS
-_SENSOR_NOISE = {"mag": 3e-15, "grad": 3e-13}  # per root Hz
+# A m, RMS. Not stronger: a beamformer cancels a point off its grid that dwarfs the sensor noise.
+_ALPHA_MOMENT, _BACKGROUND_MOMENT = 8e-9, 1.2e-9
+_SENSOR_NOISE = {"mag": 6e-15, "grad": 6e-13}  # per root Hz
 _PLACE_SPREAD, _HEAD_SPREAD = 0.004, 0.002  # m
 _HELMET_HEIGHT = 0.06  # m; MNE's canonical transform would put sensors inside the head
 
@@ -84,7 +85,7 @@ def lead_fields(info: mne.Info, places: Array, anatomy: template.Anatomy) -> Arr
     """Channels x places x 3, for places in fsaverage coordinates."""
     normals = np.tile([0.0, 0.0, 1.0], (len(places), 1))
     sources = mne.setup_volume_source_space(pos={"rr": places, "nn": normals}, verbose="error")
-    bem = anatomy.eeg_bem if "eeg" in info else anatomy.meg_bem
+    bem = anatomy.eeg_bem if "eeg" in info.get_channel_types() else anatomy.meg_bem
     forward = mne.make_forward_solution(info, template.head_to_mri(), sources, bem, verbose="error")
     return np.asarray(forward["sol"]["data"]).reshape(forward["nchan"], len(places), 3)
 

@@ -55,7 +55,8 @@ def plan_search(poles: Array, angles: Band | None) -> SearchPlan | None:
 
 def search(coefficients: Array, angles: Band | None, plan: SearchPlan | None) -> float:
     """The radius of the largest pole whose angle is in range."""
-    found = None if plan is None else _iterate(coefficients, angles, plan)
+    with np.errstate(over="ignore", invalid="ignore"):  # an overflow ends the iteration
+        found = None if plan is None else _iterate(coefficients, angles, plan)
     return largest_radius(all_poles(coefficients), angles) if found is None else found
 
 

@@ -1,11 +1,13 @@
 """Reading a config file, and saying plainly what is wrong with one."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.sources import BUILTIN_ATLASES
@@ -94,13 +96,13 @@ def _merge(values: dict[str, Any], update: dict[str, Any]) -> None:
             values[key] = value
 
 
-def setting_names(model: type[BaseModel] = Config, prefix: str = "") -> list[str]:
-    names = []
+def all_settings(
+    model: type[BaseModel] = Config, prefix: str = ""
+) -> Iterator[tuple[str, FieldInfo]]:
     for name, field in model.model_fields.items():
-        names.append(prefix + name)
+        yield prefix + name, field
         if section := section_of(field.annotation):
-            names += setting_names(section, f"{prefix}{name}.")
-    return names
+            yield from all_settings(section, f"{prefix}{name}.")
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:
@@ -125,7 +127,7 @@ def _explain(error: Any) -> str:
 
 def _suggestion(name: str) -> str:
     section, _, key = name.rpartition(".")
-    known = [each.rpartition(".") for each in setting_names()]
+    known = [each.rpartition(".") for each, _ in all_settings()]
     siblings = {last: f"{first}{dot}{last}" for first, dot, last in known if first == section}
     anywhere = {last: f"{first}{dot}{last}" for first, dot, last in known}
     for options, cutoff in ((siblings, 0.8), (anywhere, 0.8), (siblings, 0.5)):

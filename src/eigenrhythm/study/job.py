@@ -1,6 +1,7 @@
 """What every workflow job does around its step: threads, a log, warnings and errors."""
 
 import os
+import resource
 import sys
 import time
 import traceback
@@ -53,7 +54,12 @@ def running(snakemake: Any) -> Iterator[Job]:
             print(FAILURE_MARK + message)
             print(f"Error: {message}", file=sys.stderr)
             sys.exit(1)
-        print(f"Finished in {time.monotonic() - started:.1f} s")
+        print(f"Finished in {time.monotonic() - started:.1f} s, using {_peak_megabytes():.0f} MB")
+
+
+def _peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
 def _confine() -> None:

@@ -48,6 +48,12 @@ class Study:
         for file in self.atlas_files:
             if not Path(file).is_file():
                 raise ConfigError(f"The atlas {file} does not exist. Check sources.atlas.")
+        for file in [*self.atlas_files, *(str(each.path) for each in self.recordings.values())]:
+            if "{" in file:
+                raise ConfigError(
+                    f"Snakemake cannot take a path with braces, as {file} has. Rename it, or give "
+                    "the path of a link to it."
+                )
         self._check_output([each.path for each in listed])
 
     @property

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: install reference demo test lint validate bench docs pins
+
+install: $(VENV)/.installed
+reference: $(VENV)/.reference
+
+$(VENV)/.installed: pyproject.toml envs/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --no-deps --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+# sails is GPL, so it is installed only to compare against.
+$(VENV)/.reference: $(VENV)/.installed envs/requirements-reference.txt
+	$(BIN)/python -m pip install --quiet --no-deps --requirement envs/requirements-reference.txt
+	@touch $@
+
+demo: install
+	$(BIN)/eigenrhythm demo results/demo
+
+test: install
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/mypy
+
+validate: reference
+	$(BIN)/python -m pytest --capture no validation tests/workflow/test_real_studies.py
+
+bench: reference
+	$(BIN)/python -m benchmarks.permutation
+	$(BIN)/python -m benchmarks.memory
+
+# Rewrites what is generated from the config model.
+docs: install
+	$(BIN)/python -m eigenrhythm.study.config_docs
+
+# Needs uv.
+pins:
+	$(COMPILE) pyproject.toml --extra dev --output-file envs/requirements.txt
+	$(COMPILE) pyproject.toml --extra reference --constraint envs/requirements.txt --output-file envs/requirements-reference.txt

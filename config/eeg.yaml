@@ -1,0 +1,9 @@
+# An EEG study. With 19 or 32 electrodes, analyse the channels themselves.
+# With 64, `space: sources` and `sources: {atlas: aal38}` also work.
+input:
+  recordings: recordings.tsv
+space: channels
+sse:
+  band: [2, 40] # otherwise slow drifts set the threshold
+group:
+  normalize_networks: true # EEG power differs between people by orders of magnitude

@@ -1,0 +1,18 @@
+# The settings of Quinn, Green and Hymers (2021), for MEG that has already been cleaned.
+input:
+  recordings: recordings.tsv
+preprocess:
+  sfreq: 120
+  highpass: null
+  bad_channel_ratio: null
+  bad_segment_ratio: null
+sources:
+  atlas: aal78
+  grid_spacing_mm: 8
+  orthogonalize: true
+sse:
+  order: 12
+  alpha: 0.01
+  band: null
+group:
+  n_splits: 500

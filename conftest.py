@@ -1,0 +1,43 @@
+"""Fixtures shared by tests/ and validation/."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile("quick", max_examples=12, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_thread():
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20261220)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("EIGENRHYTHM_TEST_DATA")
+    if not folder:
+        pytest.skip(
+            "EIGENRHYTHM_TEST_DATA does not name the public recordings (docs/validation.md)"
+        )
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def anatomy():
+    from eigenrhythm.sources.template import build_anatomy
+
+    return build_anatomy(8.0)

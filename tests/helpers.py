@@ -1,0 +1,92 @@
+"""Small signals and studies to test with."""
+
+import re
+import subprocess
+import sys
+
+import mne
+import numpy as np
+import pandas as pd
+import yaml
+
+import tests.plain as plain
+from eigenrhythm.core.mvar import centre
+from eigenrhythm.preprocess.clean import CleanSettings, clean
+from eigenrhythm.preprocess.read import read_recording
+from eigenrhythm.simulate.signals import oscillator, pink_noise
+from eigenrhythm.sse import surrogates
+from eigenrhythm.sse.null import permutation_null
+from eigenrhythm.study.config import Preprocess
+
+EEG_NAMES = ["Fp1", "Fp2", "C3", "C4", "P3", "P4", "O1", "O2"]
+
+
+def rhythm_in_noise(rng, m=6, seconds=60, sfreq=120, frequency=10.0):
+    """One damped rhythm on all channels, most on the last, in 1/f and white noise."""
+    n = round(seconds * sfreq)
+    rhythm = np.outer(np.linspace(0.2, 1.5, m), oscillator(rng, frequency, 0.4, sfreq, (n,)))
+    return rhythm + 0.7 * pink_noise(rng, sfreq, (m, n)) + 0.3 * rng.standard_normal((m, n))
+
+
+def eeg_raw(rng, seconds=40, sfreq=200, names=EEG_NAMES, frequency=10.0, **options):
+    data = 1e-5 * rhythm_in_noise(rng, len(names), seconds, sfreq, frequency)
+    return mne.io.RawArray(data, mne.create_info(names, sfreq, "eeg"), verbose="error", **options)
+
+
+def cleaned(raw, for_sources=False, **changes):
+    if not isinstance(raw, mne.io.BaseRaw):
+        raw = read_recording(raw)
+    return clean(raw, CleanSettings(**Preprocess(**changes).model_dump(), for_sources=for_sources))
+
+
+def cut(data, length):
+    count = data.shape[1] // length
+    return centre(data[:, : count * length].reshape(len(data), count, length).transpose(1, 0, 2))
+
+
+def null_error(epochs, band, count, rank=None, order=12, sfreq=120):
+    """The fast null's largest relative error, and the precision that it chose."""
+    rank = rank or epochs.shape[1]
+    fast, precision = permutation_null(
+        epochs, sfreq=sfreq, rank=rank, order=order, band=band, n_permutations=count, seed=5
+    )
+    pool = surrogates.pool_segments(epochs)
+    slow = [
+        plain.largest_damping_time(
+            pool[surrogates.deal(seed, pool, len(epochs), rank)], order, sfreq, band
+        )
+        for seed in np.random.SeedSequence(5).spawn(count)
+    ]
+    return np.abs((fast - slow) / np.maximum(slow, 1e-12)).max(), precision
+
+
+def write_study(folder, rows, **settings):
+    folder.mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(rows).to_csv(folder / "recordings.tsv", sep="\t", index=False)
+    settings["input"] = {"recordings": "recordings.tsv", **settings.get("input", {})}
+    (folder / "config.yaml").write_text(yaml.safe_dump(settings))
+    return folder / "config.yaml"
+
+
+def command(*words, expect=0, **options):
+    """Runs the command as a user would, and returns all that it printed."""
+    done = subprocess.run(
+        [sys.executable, "-m", "eigenrhythm", *map(str, words)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
+    )
+    assert done.returncode == expect, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
+
+
+def planned_rules(config, *flags):
+    return set(
+        re.findall(r"^(?:local)?rule (\w+):", command("run", config, "-n", *flags), re.M)
+    ) - {"all"}
+
+
+def table(path):
+    return pd.read_csv(path, sep="\t", dtype={"subject": str, "run": str}, na_values="n/a")

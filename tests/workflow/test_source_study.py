@@ -1,0 +1,83 @@
+"""The demo, cut down to three people, from simulated sensors to the report."""
+
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pytest
+
+import eigenrhythm
+from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.study.demo import prepare_demo
+from eigenrhythm.study.plan import STEP_VERSIONS
+from tests.helpers import command, planned_rules, table
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    config = prepare_demo(folder)
+    config.write_text(config.read_text() + "sse: {n_permutations: 99}\n")
+    header, *rows = (folder / "recordings.tsv").read_text().splitlines()
+    (folder / "recordings.tsv").write_text("\n".join([header, *rows[:6:2]]))
+    command("demo", folder, "--cores", 2)
+    return folder
+
+
+def test_planted_generators_are_found_at_their_frequency_and_place(demo):
+    found = table(demo / "group/figures/recovery.tsv")
+    assert len(found) == 6
+    np.testing.assert_allclose(found["estimated_hz"], found["planted_hz"], atol=0.3)
+    lobes = eigenrhythm.load(demo / "template/parcellation.nc")["lobe"].to_series()
+    assert lobes[found["peak_channel"]].tolist() == found["generator"].tolist()
+    assert "6 of 6 planted rhythms were found" in (demo / "report.html").read_text()
+    assert (demo / "group/figures/alpha_component-1.png").exists()
+
+
+def test_parcels_are_uncorrelated(demo):
+    signal = eigenrhythm.load(demo / "sub-01/sub-01_run-1_desc-orthogonal_signal.nc")["signal"]
+    np.testing.assert_allclose(np.corrcoef(signal), np.eye(38), atol=1e-5)
+    assert signal.attrs["units"] == "T"
+
+
+def test_only_the_report_reads_the_truth(demo):
+    assert planned_rules(demo / "config.yaml") == set()
+    assert planned_rules(demo / "config.yaml", "--forcerun", "truth") == {
+        "truth",
+        "group_figures",
+        "report",
+    }
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "first"),
+    [
+        ("{n_permutations", "{order: 8, n_permutations", set()),
+        ("atlas: aal38", "orthogonalize: false\n  atlas: aal38", set()),
+        ("atlas: aal38", "atlas: aal16", {"parcellation", "parcellate", "orthogonalize"}),
+    ],
+)
+def test_changes_rerun_nothing_upstream(demo, old, new, first):
+    (demo / "changed.yaml").write_text((demo / "config.yaml").read_text().replace(old, new))
+    steps = list(STEP_VERSIONS)
+    assert planned_rules(demo / "changed.yaml") == first | set(steps[steps.index("mvar") :])
+
+
+def test_snakemake_itself_sees_the_same_study(demo):
+    words = [sys.executable, "-m", "snakemake", "-n", "--configfile", demo / "config.yaml"]
+    done = subprocess.run(words, cwd=workflow_root(), capture_output=True, text=True, check=True)
+    assert "Nothing to be done" in done.stdout + done.stderr
+
+
+def test_the_wheel_carries_the_workflow(tmp_path):
+    words = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(words, cwd=workflow_root(), check=True, capture_output=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path)
+    # Run from the folder that holds the unpacked wheel, which Python then imports first.
+    printed = command("demo", "study", "-n", "--verbose", cwd=tmp_path)
+    assert f"{tmp_path}/eigenrhythm/_workflow" in printed
+    assert set(STEP_VERSIONS) <= set(printed.split())
+    for step in STEP_VERSIONS:
+        assert (tmp_path / f"eigenrhythm/_workflow/scripts/{step}.py").exists()
+    assert (tmp_path / "eigenrhythm/report/templates/report.html").exists()
