@@ -48,8 +48,8 @@ sources:
   atlas_labels: null
   # Distance between source points.
   grid_spacing_mm: 8.0
-  # Added to the beamformer's covariance, as a fraction of its mean eigenvalue.
-  regularization: 0.05
+  # Added to the beamformer's covariance, times its mean eigenvalue. High, for a template.
+  regularization: 0.5
   # Remove zero-lag leakage between parcels by symmetric orthogonalisation.
   orthogonalize: true
 

@@ -13,6 +13,7 @@ import tests.plain as plain
 from eigenrhythm.core.mvar import centre
 from eigenrhythm.preprocess.clean import CleanSettings, clean
 from eigenrhythm.preprocess.read import read_recording
+from eigenrhythm.simulate import meg
 from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sse import surrogates
 from eigenrhythm.sse.null import permutation_null
@@ -31,6 +32,18 @@ def rhythm_in_noise(rng, m=6, seconds=60, sfreq=120, frequency=10.0):
 def eeg_raw(rng, seconds=40, sfreq=200, names=EEG_NAMES, frequency=10.0, **options):
     data = 1e-5 * rhythm_in_noise(rng, len(names), seconds, sfreq, frequency)
     return mne.io.RawArray(data, mne.create_info(names, sfreq, "eeg"), verbose="error", **options)
+
+
+def sensors(rng, system):
+    if "eeg" not in system:
+        return meg.helmet(rng, 120, system)
+    montage = mne.channels.make_standard_montage("fsaverage_1010")
+    info = mne.create_info(montage.ch_names, 120, "eeg").set_montage(montage)
+    if system == "eeg":
+        return info
+    raws = [mne.io.RawArray(np.zeros((i["nchan"], 1)), i) for i in (meg.helmet(rng, 120), info)]
+    both = raws[0].add_channels(raws[1:], force_update_info=True)
+    return both.set_montage(montage).info
 
 
 def cleaned(raw, for_sources=False, **changes):

@@ -66,6 +66,13 @@ def test_dead_and_noisy_channels_and_spans_are_marked_and_reported(rng):
     assert np.isfinite(result.signal.data).all()
 
 
+def test_long_padding_is_not_blamed_on_the_channels(rng):
+    raw = eeg_raw(rng)
+    raw[1:, 5000:] = 0.0
+    result = cleaned(raw)
+    assert (result.bad_channels, result.bad_seconds) == ({}, {"flat or missing": 15})
+
+
 def test_names_are_normalised_and_types_inferred(rng):
     names = ["EEG FP1-REF", "Fc5.", "O1..", "EEG T3", "cz", "C3-A2", "EEG A2-A1", "ECG ECG", "VEOG"]
     result = cleaned(eeg_raw(rng, names=names))

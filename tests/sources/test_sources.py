@@ -14,7 +14,7 @@ from eigenrhythm.simulate.signals import oscillator
 from eigenrhythm.sources import BUILTIN_ATLASES, atlas, forward, parcels, template
 from eigenrhythm.sources.beamformer import lcmv_weights
 from eigenrhythm.sources.orthogonalize import orthogonalize, orthogonalizer
-from tests.helpers import cleaned
+from tests.helpers import cleaned, sensors
 
 PLACE = np.array([-0.041, -0.062, 0.043])  # the left angular gyrus, off the grid
 
@@ -26,18 +26,6 @@ def coarse(anatomy):
     kept = (np.arange(len(points)) % 5 == 0) | (np.linalg.norm(points - PLACE, axis=1) < 0.02)
     places = {"rr": points[kept], "nn": np.tile([0.0, 0, 1], (kept.sum(), 1))}
     return replace(anatomy, grid=mne.setup_volume_source_space(pos=places, verbose="error"))
-
-
-def sensors(rng, system):
-    if "eeg" not in system:
-        return meg.helmet(rng, 120, system)
-    montage = mne.channels.make_standard_montage("fsaverage_1010")
-    info = mne.create_info(montage.ch_names, 120, "eeg").set_montage(montage)
-    if system == "eeg":
-        return info
-    raws = [mne.io.RawArray(np.zeros((i["nchan"], 1)), i) for i in (meg.helmet(rng, 120), info)]
-    both = raws[0].add_channels(raws[1:], force_update_info=True)
-    return both.set_montage(montage).info
 
 
 def planted(rng, info, anatomy, rank=None, n=3600):

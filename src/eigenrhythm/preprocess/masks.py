@@ -55,8 +55,9 @@ def dead_samples(channel: Array, sfreq: float) -> Array:
 def find_dead(data: Array, sfreq: float, good: Array) -> tuple[Array, Array]:
     """Which channels are dead, and at which samples any of the others is."""
     dead = np.array([dead_samples(channel, sfreq) for channel in data])
-    # Padding and drop-outs hit all channels at once, and are no channel's fault.
-    live_time = good & ~dead.all(axis=0)
+    ever_live = ~dead[:, good].all(axis=1)
+    # Padding and drop-outs hit most channels at once, and are no channel's fault.
+    live_time = good & (2 * dead[ever_live].sum(axis=0) < ever_live.sum())
     dead_channels = dead[:, live_time].sum(axis=1) > _DEAD_SHARE * live_time.sum()
     return dead_channels, dead[~dead_channels].any(axis=0)
 

@@ -96,7 +96,7 @@ def _draw_circle(
             rotation_mode="anchor",
             ha="right" if left else "left",
             va="center",
-            fontsize=5 if len(names) > 40 else 6,
+            fontsize=5 if len(names) > 40 else 6 if lobes else 8,
             in_layout=False,
         )
     if lobes:

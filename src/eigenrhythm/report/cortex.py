@@ -12,6 +12,7 @@ from eigenrhythm.core.signal import Array
 from eigenrhythm.sources.atlas import UNLABELLED, Atlas
 
 _REACH_MM = 6.0  # the atlas comes from one brain, whose folds are not quite the template's
+_MIDLINE = 0.002  # m; a parcel centred nearer than this belongs to both sides
 # Hemisphere, the side it is seen from (-1 is the left), and its place in a 2 x 2 grid.
 _VIEWS = (("left", -1, 0, 0), ("right", 1, 1, 0), ("left", 1, 0, 1), ("right", -1, 1, 1))
 
@@ -30,7 +31,7 @@ class Cortex:
         from nilearn.datasets import load_fsaverage
 
         names, lobes = (parcellation[name].values.tolist() for name in ("parcel", "lobe"))
-        atlas = Atlas(names, lobes, parcellation["volume"].values, parcellation["affine"].values)
+        volume, rightwards = parcellation["volume"].values, parcellation["centre"].values[:, 0]
         meshes = load_fsaverage("fsaverage5")
         self.views = []
         for hemisphere, side, column, row in _VIEWS:
@@ -45,6 +46,10 @@ class Cortex:
             order = np.argsort(side * corners[:, :, 0].mean(axis=1))
             order = order[facing[order] > 0]
             flat = corners[order][:, :, 1:] * [side, 1] + [1.08 * column, -0.78 * row]
+            # The atlas's midline bends, but a parcel must not show on the other hemisphere.
+            opposite = rightwards * (1 if hemisphere == "left" else -1) > _MIDLINE
+            own = np.where(opposite[volume], UNLABELLED, volume)
+            atlas = Atlas(names, lobes, own, parcellation["affine"].values)
             parcels = atlas.label(middle[order], _REACH_MM)
             self.views.append(_View(flat, parcels, 0.6 + 0.4 * np.sqrt(facing[order])))
 

@@ -52,7 +52,7 @@ def _flatten(places: Array, centre_height: float) -> Array:
     """Distance from the centre of the picture is the angle from the top of the head."""
     x, y, z = (places - [0, 0.3 * centre_height, centre_height]).T
     radius = np.arctan2(np.hypot(x, y), z)
-    radius *= _HEAD_RADIUS / max(radius.max(), np.pi / 2)
+    radius *= _HEAD_RADIUS / max(1.05 * radius.max(), np.pi / 2)
     angle = np.arctan2(y, x)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 

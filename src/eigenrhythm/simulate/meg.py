@@ -18,8 +18,7 @@ PLACES = {
 _OCCIPITAL_RANGE = (9.2, 11.8)  # Hz
 _DAMPING_TIME = 0.5  # s
 _N_BACKGROUND = 400
-# A m, RMS. Not stronger: a beamformer cancels a point off its grid that dwarfs the sensor noise.
-_ALPHA_MOMENT, _BACKGROUND_MOMENT = 8e-9, 1.2e-9
+_ALPHA_MOMENT, _BACKGROUND_MOMENT = 8e-9, 1.2e-9  # A m, RMS
 _SENSOR_NOISE = {"mag": 6e-15, "grad": 6e-13}  # per root Hz
 _PLACE_SPREAD, _HEAD_SPREAD = 0.004, 0.002  # m
 _HELMET_HEIGHT = 0.06  # m; MNE's canonical transform would put sensors inside the head

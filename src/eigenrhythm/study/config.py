@@ -66,8 +66,8 @@ class Sources(Section):
     """Table with the columns index and name for a NIfTI atlas."""
     grid_spacing_mm: Annotated[float, Field(ge=3, le=20)] = 8.0
     """Distance between source points."""
-    regularization: Annotated[float, Field(ge=0, le=1)] = 0.05
-    """Added to the beamformer's covariance, as a fraction of its mean eigenvalue."""
+    regularization: Annotated[float, Field(ge=0, le=10)] = 0.5
+    """Added to the beamformer's covariance, times its mean eigenvalue. High, for a template."""
     orthogonalize: bool = True
     """Remove zero-lag leakage between parcels by symmetric orthogonalisation."""
 

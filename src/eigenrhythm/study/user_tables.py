@@ -38,7 +38,11 @@ def read_rows(path: Path, required: tuple[str, ...]) -> list[Row]:
 
 def _column_names(cells: list[str]) -> list[str]:
     names = [cell.lower() for cell in cells]
-    return names if "subject" in names else [_ALIASES.get(name, name) for name in names]
+    return (
+        names
+        if "subject" in names
+        else [_ALIASES.get(name.replace(" ", "_"), name) for name in names]
+    )
 
 
 def _split(text: str, delimiter: str, path: Path) -> list[tuple[int, list[str]]]:

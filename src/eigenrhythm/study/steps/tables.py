@@ -65,7 +65,8 @@ def phenotype_row(sse: SSE) -> Row:
         damping = sse.modes_["damping_time"].values[chosen]
         cross = sse.model_["band_cross_spectrum"].sel(band=name).values
         stable = sse.model_["stability_index"].item() < 1
-        row[f"{name}_n_modes"] = int(chosen.sum())
+        tested = sse.band is None or (sse.band[0] < band[1] and sse.band[1] > band[0])
+        row[f"{name}_n_modes"] = int(chosen.sum()) if tested else np.nan
         row[f"{name}_damping_time_s"] = damping.max() if len(damping) else np.nan
         row[f"{name}_power"] = cross.diagonal().real.mean() if stable else np.nan
     return row | {"power_unit": sse.modes_["power"].attrs["units"]}

@@ -1,0 +1,32 @@
+"""Files of every released format, which each later release must open. Never regenerate them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eigenrhythm
+
+
+def test_an_sse_of_format_1():
+    sse = eigenrhythm.load(Path(__file__).with_name("sse-format-1.nc"))
+    assert (sse.order, sse.alpha, sse.band, sse.null_.size) == (4, 0.01, [2, 40], 99)
+    assert (sse.iaf_, sse.threshold_) == pytest.approx((9.8424785, 0.058953636))
+    first = sse.modes_.isel(mode=0)
+    assert first["damping_time"] == pytest.approx(0.14266677)
+    assert first["shape"][0].item() == pytest.approx(0.10969388 + 0.010641209j)
+    assert sse.modes_["significant"].values.tolist() == [
+        True,
+        False,
+        False,
+        False,
+        False,
+        False,
+        False,
+        False,
+    ]
+    modal = sse.transfer_function([5, 10], sse.modes_["mode"])
+    np.testing.assert_allclose(modal, sse.transfer_function([5, 10]), atol=1e-9)
+    np.testing.assert_allclose(sse.networks()[0].values.diagonal().real, first["channel_power"])
+    assert sse.model_["band_cross_spectrum"].dtype.kind == "c"
+    assert len(sse.plot().axes) == 2
