@@ -16,7 +16,7 @@ from eigenrhythm.report.scalp import draw_channels
 from eigenrhythm.report.style import DIVERGING, LOBE_COLOURS, literal, new_figure
 
 _SHOWN_SHARE, _MAX_SHOWN = 0.15, 120  # of the connections, in the circle
-_MAX_LABELS = 80
+_MAX_LABELS, _MAX_LETTERS = 80, 28
 
 
 def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[str]) -> Figure:
@@ -25,7 +25,8 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     limit = np.abs(matrix).max()
     colours = ScalarMappable(Normalize(-limit, limit), DIVERGING)
     figure = new_figure(12, 4.2)
-    place, square, circle = figure.subplots(1, 3, width_ratios=(1, 0.9, 1.15))
+    panels = figure.subfigures(1, 3, width_ratios=(0.85, 1.15, 1.05))
+    place, square, circle = (panel.subplots() for panel in panels)
     if cortex:
         cortex.draw(place, matrix.diagonal(), colours)
     else:
@@ -35,7 +36,7 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     known = lobes if any(lobes) else None
     _draw_matrix(square, matrix, names, known, colours)
     _draw_circle(circle, matrix, names, known, _ring_order(positions, known), colours)
-    figure.colorbar(colours, ax=square, shrink=0.6, label="Loading")
+    panels[1].colorbar(colours, ax=square, shrink=0.6, label="Loading")
     return figure
 
 
@@ -49,7 +50,7 @@ def _draw_matrix(
         labels = [f"{names[start][-1]} {lobe}" for (start, _), lobe in runs]
     else:
         ticks = list(range(0, len(names), -(-len(names) // 24)))
-        labels = [literal(names[tick]) for tick in ticks]
+        labels = [literal(names[tick][-_MAX_LETTERS:]) for tick in ticks]
     axes.set_xticks(ticks, labels, rotation=90, fontsize=7)
     axes.set_yticks(ticks, labels, fontsize=7)
 
@@ -86,17 +87,20 @@ def _draw_circle(
         axes.add_patch(PathPatch(curve, fill=False, edgecolor=colour, linewidth=1.3))
     fill = [LOBE_COLOURS[lobe] for lobe in lobes] if lobes else "0.3"
     axes.scatter(nodes[:, 0], nodes[:, 1], s=14, c=fill, zorder=3)
+    labels = [name[:-2] if lobes else name[-_MAX_LETTERS:] for name in names]
+    letters = max(map(len, labels))
+    size = min(5 if len(names) > 40 else 8, 110 / letters)
     for index in order[:: -(-len(names) // _MAX_LABELS)]:
         left = nodes[index, 0] < 0
         axes.text(
             1.07 * nodes[index, 0],
             1.07 * nodes[index, 1],
-            literal(names[index][:-2] if lobes else names[index]),
+            literal(labels[index]),
             rotation=np.degrees(angles[index]) + 180 * left,
             rotation_mode="anchor",
             ha="right" if left else "left",
             va="center",
-            fontsize=5 if len(names) > 40 else 6 if lobes else 8,
+            fontsize=size,
             in_layout=False,
         )
     if lobes:
@@ -108,6 +112,6 @@ def _draw_circle(
         axes.legend(
             handles=keys, fontsize=6, frameon=False, loc="lower right", handlelength=1, borderpad=0
         )
-    reach = 1.85 if max(map(len, names)) > 8 else 1.35
+    reach = 1.1 / (1 - size * letters / 270)  # leaves room for the longest label
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set_axis_off()
