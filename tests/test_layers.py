@@ -8,7 +8,7 @@ import eigenrhythm
 LAYERS = [
     {"core"},
     {"preprocess", "sources", "simulate"},
-    {"sse"},
+    {"sse", "oca"},
     {"group"},
     {"study"},
     {"cli", "report"},

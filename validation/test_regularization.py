@@ -4,13 +4,13 @@ import mne
 import numpy as np
 import pytest
 
+from eigenrhythm.core.modes import decompose
 from eigenrhythm.core.mvar import damping_time, fit_mvar
 from eigenrhythm.simulate import meg
 from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sources import atlas, forward, parcels, template
 from eigenrhythm.sources.beamformer import lcmv_weights
 from eigenrhythm.sources.orthogonalize import orthogonalize
-from eigenrhythm.sse.modes import decompose
 from eigenrhythm.study.config import Sources
 from tests.helpers import cleaned, cut, sensors
 

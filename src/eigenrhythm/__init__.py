@@ -10,13 +10,18 @@ from eigenrhythm.core.errors import EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.version import __version__
 
 if TYPE_CHECKING:
+    from eigenrhythm.oca.estimator import OCA
     from eigenrhythm.sse.estimator import SSE
     from eigenrhythm.study.load import load
 
-__all__ = ["SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
+__all__ = ["OCA", "SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
 
 # Every workflow job is a new process, so nothing heavy is imported before it is asked for.
-_LAZY = {"SSE": "eigenrhythm.sse.estimator", "load": "eigenrhythm.study.load"}
+_LAZY = {
+    "OCA": "eigenrhythm.oca.estimator",
+    "SSE": "eigenrhythm.sse.estimator",
+    "load": "eigenrhythm.study.load",
+}
 
 
 def __getattr__(name: str) -> Any:

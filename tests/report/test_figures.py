@@ -5,12 +5,12 @@ import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from eigenrhythm.preprocess.header import channel_positions
+from eigenrhythm.core.scalp import draw_channels
+from eigenrhythm.core.style import new_figure
+from eigenrhythm.preprocess.header import channel_positions, signal_from
 from eigenrhythm.report.components import component_figure
 from eigenrhythm.report.cortex import Cortex
 from eigenrhythm.report.group_figures import modes_figure
-from eigenrhythm.report.scalp import draw_channels
-from eigenrhythm.report.style import new_figure
 from eigenrhythm.sources.atlas import builtin_atlas
 from tests.helpers import sensors
 
@@ -46,12 +46,11 @@ def test_back_left_sensors_are_drawn_at_the_bottom_left(rng, system):
     info, axes = sensors(rng, system), new_figure(3, 3).subplots()
     positions = channel_positions(info)
     values = 1.0 * ((positions[:, 0] < -0.02) & (positions[:, 1] < -0.03))
-    draw_channels(
-        axes, values, info.ch_names, np.array(info.get_channel_types()), positions, COLOURS
-    )
+    coords = signal_from([np.zeros((len(values), 1))], np.zeros(1), info).channel_coords()
+    draw_channels(axes, values, xr.Dataset(coords=coords)["channel"], COLOURS)
     image = axes.images[0]
     assert image.origin == "lower"
-    assert (np.argwhere(image.get_array().filled(0) > 0.8).mean(axis=0) < 50).all()
+    assert (np.argwhere(image.get_array().filled(0) > 0.8).mean(axis=0) < 38).all()
 
 
 def test_channels_without_positions_get_bars_with_their_names():

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import eigenrhythm
 from eigenrhythm import SSE, EigenrhythmError, EigenrhythmWarning
+from eigenrhythm.core.flags import flag_modes
 from eigenrhythm.simulate.signals import oscillator
-from eigenrhythm.sse.results import alpha_frequency, flag_modes
+from eigenrhythm.sse.results import alpha_frequency
 from tests import plain
 from tests.helpers import eeg_raw, rhythm_in_noise
 

@@ -14,6 +14,7 @@ Array = NDArray[Any]
 
 _UNITS = {"eeg": "V", "seeg": "V", "ecog": "V", "dbs": "V", "mag": "T", "grad": "T/m"}
 ARBITRARY_UNIT = "a.u."
+MEG_TYPES = ("mag", "grad")
 _FREQUENCIES = ("highpass", "lowpass", "line_freq")
 
 
@@ -73,11 +74,36 @@ class Signal:
         variance, types = self.data.var(axis=1), np.array(self.ch_types)
         return np.sqrt([variance[types == kind].mean() for kind in types])
 
+    def unit_scales(self) -> Array:
+        """Divisors that put sensor types of different units at unit variance; otherwise ones."""
+        mixed = len({_UNITS.get(kind) for kind in self.ch_types}) > 1
+        return self.type_scales() if mixed else np.ones(len(self.data))
+
     def in_one_unit(self) -> "Signal":
-        """Sensor types with different units, each scaled to unit variance; otherwise unchanged."""
-        if len({_UNITS.get(kind) for kind in self.ch_types}) == 1:
+        return replace(self, data=self.data / self.unit_scales()[:, None])
+
+    def first(self, seconds: float | None) -> "Signal":
+        """At most this much of the good data. None is all of it."""
+        if seconds is None or seconds >= self.duration:
             return self
-        return replace(self, data=self.data / self.type_scales()[:, None], unit=ARBITRARY_UNIT)
+        ends = np.minimum(np.cumsum(self.lengths), round(seconds * self.sfreq))
+        lengths = np.diff(ends, prepend=0)
+        lengths = lengths[lengths > 1]  # one sample is no segment
+        data, onsets = self.data[:, : lengths.sum()], self.onsets[: len(lengths)]
+        return replace(self, data=data, lengths=lengths, onsets=onsets)
+
+    def pick(self, names: list[str]) -> "Signal":
+        if names == self.ch_names:
+            return self
+        rows = [self.ch_names.index(name) for name in names]
+        return replace(
+            self,
+            data=self.data[rows],
+            ch_names=names,
+            ch_types=[self.ch_types[row] for row in rows],
+            positions=None if self.positions is None else self.positions[rows],
+            rank=self.rank and min(self.rank, len(rows)),
+        )
 
     def channel_coords(self) -> dict[str, Any]:
         unknown = np.full((len(self.ch_names), 3), np.nan)

@@ -8,7 +8,8 @@ import numpy as np
 
 from eigenrhythm.core.errors import ConfigError, DataError
 from eigenrhythm.core.resources import resource_rows
-from eigenrhythm.preprocess.header import INTRACRANIAL_TYPES, MEG_TYPES, channel_positions
+from eigenrhythm.core.signal import MEG_TYPES
+from eigenrhythm.preprocess.header import INTRACRANIAL_TYPES, channel_positions
 
 TEMPLATE_MONTAGE = "fsaverage_1005"
 # Caps with names of their own (A1 to H16) share a few with the 10-05 system by chance.

@@ -7,7 +7,7 @@ import numpy as np
 
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.runs import true_runs
-from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
 from eigenrhythm.preprocess import channels, header, masks
 from eigenrhythm.preprocess.filters import resample_and_filter
 
@@ -51,7 +51,7 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
     info = raw.info.copy()
     types = channels.choose_types(info, settings.channel_types)
     bad_channels = _unusable_channels(info, types, settings.for_sources)
-    if others := {*header.MEG_TYPES, "eeg"}.intersection(info.get_channel_types()) - set(types):
+    if others := {*MEG_TYPES, "eeg"}.intersection(info.get_channel_types()) - set(types):
         notes.append(f"Channels of type {', '.join(sorted(others))} were not analysed.")
     names = [
         n for n, kind in zip(info.ch_names, info.get_channel_types(), strict=True) if kind in types
@@ -136,7 +136,7 @@ def _unusable_channels(info: mne.Info, types: list[str], for_sources: bool) -> d
     bad = {name: "marked bad in the file" for name in info["bads"] if kinds[name] in types}
     if not for_sources:
         return bad
-    if strangers := set(types) - {*header.MEG_TYPES, "eeg"}:
+    if strangers := set(types) - {*MEG_TYPES, "eeg"}:
         raise DataError(
             f"Sources cannot be modelled from channels of type {', '.join(sorted(strangers))}. "
             "Set space: channels."
@@ -169,7 +169,7 @@ def _without(names: list[str], bad_channels: dict[str, str]) -> list[str]:
 def _output_info(info: mne.Info, names: list[str], settings: CleanSettings) -> mne.Info:
     """The header of the cleaned channels, with projectors that have yet to be applied to them."""
     blank = mne.io.RawArray(np.zeros((info["nchan"], 1)), info, verbose="error")
-    has_meg = set(info.get_channel_types(names)) & set(header.MEG_TYPES)
+    has_meg = set(info.get_channel_types(names)) & set(MEG_TYPES)
     # The forward model needs the reference channels to follow the data's compensation.
     references = mne.pick_types(info, meg=False, ref_meg=True, exclude=()) if has_meg else []
     blank.pick(names + [info.ch_names[row] for row in references], verbose="error")

@@ -5,9 +5,8 @@ import numpy as np
 
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.rank import estimate_rank
-from eigenrhythm.core.signal import Array, Signal, unit_of
+from eigenrhythm.core.signal import MEG_TYPES, Array, Signal, unit_of
 
-MEG_TYPES = ("mag", "grad")
 INTRACRANIAL_TYPES = ("seeg", "ecog", "dbs")
 
 

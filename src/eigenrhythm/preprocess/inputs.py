@@ -12,39 +12,51 @@ from eigenrhythm.core.signal import Array, Signal
 
 
 def as_signal(inst: Any, sfreq: float | None) -> Signal:
-    if hasattr(inst, "info") and hasattr(inst, "get_data"):
+    if _is_mne(inst):
         return _from_mne(inst, sfreq)
     if not isinstance(sfreq, Real) or not 0 < sfreq < np.inf:
         raise DataError(f"An array needs its sampling rate in Hz, as sfreq=120; got {sfreq!r}.")
-    epochs = _as_epochs(inst)
-    count, m, length = epochs.shape
-    names, onsets = [str(i) for i in range(m)], np.arange(count) * length / float(sfreq)
-    signal = Signal(
-        np.hstack(list(epochs)), float(sfreq), np.full(count, length), onsets, names, ["misc"] * m
-    )
+    segments = _segments_of(inst)
+    m, lengths = len(segments[0]), np.array([segment.shape[1] for segment in segments])
+    if m > lengths.sum():
+        raise DataError(
+            f"The array has {m} channels and {lengths.sum()} samples. Time must be the last axis: "
+            "transpose it."
+        )
+    names, onsets = [str(i) for i in range(m)], (np.cumsum(lengths) - lengths) / float(sfreq)
+    signal = Signal(np.hstack(segments), float(sfreq), lengths, onsets, names, ["misc"] * m)
     _require_usable(signal)
     return signal
 
 
-def _as_epochs(inst: Any) -> Array:
+def is_continuous(inst: Any) -> bool:
+    """A Raw or channels x times, as opposed to epochs."""
+    if _is_mne(inst):
+        return not hasattr(inst, "events")
+    return np.ndim(inst[0]) == 1
+
+
+def _is_mne(inst: Any) -> bool:
+    return hasattr(inst, "info") and hasattr(inst, "get_data")
+
+
+def _segments_of(inst: Any) -> list[Array]:
     expected = "Give an mne Raw or Epochs, or channels x times, or epochs x channels x times."
-    try:
-        values = np.asarray(inst)
-    except ValueError:
-        raise DataError(f"The epochs differ in shape. {expected}") from None
-    if values.dtype.kind not in "fiu" or values.ndim not in (2, 3) or not values.size:
-        raise DataError(f"Cannot fit {values.dtype} data of shape {values.shape}. {expected}")
-    epochs = values.astype(np.float64, copy=False).reshape(-1, *values.shape[-2:])
-    if np.ma.is_masked(inst):
-        raise DataError(
-            "The array has masked samples. Use a Raw with those spans annotated as bad."
-        )
-    if epochs.shape[1] > len(epochs) * epochs.shape[2]:
-        raise DataError(
-            f"An array of shape {values.shape} has more channels than samples. Time must be the "
-            "last axis: transpose it."
-        )
-    return epochs
+    listed = isinstance(inst, list | tuple) and all(np.ndim(each) == 2 for each in inst)
+    segments: list[Array] = []
+    for part in inst if listed else [inst]:
+        if np.ma.is_masked(part):
+            raise DataError("The array has masked samples. Use a Raw with those spans marked bad.")
+        try:
+            values = np.asarray(part)
+        except ValueError:
+            raise DataError(f"The channels differ in length. {expected}") from None
+        if values.dtype.kind not in "fiu" or values.ndim not in (2, 3) or not values.size:
+            raise DataError(f"Cannot fit {values.dtype} data of shape {values.shape}. {expected}")
+        segments += list(values.astype(np.float64, copy=False).reshape(-1, *values.shape[-2:]))
+    if len({len(segment) for segment in segments}) != 1:
+        raise DataError(f"There must be epochs, all with the same channels. {expected}")
+    return segments
 
 
 def _from_mne(inst: Any, sfreq: float | None) -> Signal:
@@ -60,6 +72,8 @@ def _from_mne(inst: Any, sfreq: float | None) -> Signal:
         raise DataError(
             f"sfreq is {sfreq:g}, but the data say {inst.info['sfreq']:g}. Leave it out."
         )
+    if not all(projector["active"] for projector in inst.info["projs"]):
+        inst = inst.copy().load_data().apply_proj(verbose="error")
     picks = header.good_data_channels(inst.info)
     data = inst.get_data(picks, verbose="error")
     if isinstance(inst, mne.io.BaseRaw):

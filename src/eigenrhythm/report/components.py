@@ -10,10 +10,10 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from eigenrhythm.core.runs import true_runs
+from eigenrhythm.core.scalp import draw_channels
 from eigenrhythm.core.signal import Array
+from eigenrhythm.core.style import DIVERGING, LOBE_COLOURS, literal, new_figure
 from eigenrhythm.report.cortex import Cortex
-from eigenrhythm.report.scalp import draw_channels
-from eigenrhythm.report.style import DIVERGING, LOBE_COLOURS, literal, new_figure
 
 _SHOWN_SHARE, _MAX_SHOWN = 0.15, 120  # of the connections, in the circle
 _MAX_LABELS, _MAX_LETTERS = 80, 28
@@ -30,9 +30,7 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     if cortex:
         cortex.draw(place, matrix.diagonal(), colours)
     else:
-        draw_channels(
-            place, matrix.diagonal(), names, loading["ch_type"].values, positions, colours
-        )
+        draw_channels(place, matrix.diagonal(), loading["channel"], colours)
     known = lobes if any(lobes) else None
     _draw_matrix(square, matrix, names, known, colours)
     _draw_circle(circle, matrix, names, known, _ring_order(positions, known), colours)

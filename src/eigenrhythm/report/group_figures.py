@@ -6,9 +6,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, literal, new_figure, tidy
 from eigenrhythm.group.estimate import ESTIMATED
-from eigenrhythm.report.style import literal, new_figure, tidy
-from eigenrhythm.sse.plot import FLAGGED, OTHER, RHYTHM
 
 _MAX_LABELS = 60
 

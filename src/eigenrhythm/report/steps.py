@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.report.style import new_figure, save
+from eigenrhythm.core.style import new_figure, save
 from eigenrhythm.sse.estimator import restore
 from eigenrhythm.sse.plot import FIGURE_SIZE, draw_fit
 from eigenrhythm.study.job import Job

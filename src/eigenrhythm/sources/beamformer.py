@@ -3,8 +3,8 @@
 import mne
 import numpy as np
 
-from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.preprocess.header import MEG_TYPES, rank_groups
+from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
+from eigenrhythm.preprocess.header import rank_groups
 
 _REFERENCE_TYPES = ("mag", "grad", "eeg")
 

@@ -1,7 +1,6 @@
 """The public SSE estimator."""
 
 from numbers import Integral
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,15 +9,17 @@ from numpy.typing import ArrayLike
 
 from eigenrhythm.core import spectra
 from eigenrhythm.core.bands import Band
+from eigenrhythm.core.checks import require_writable, seed_from
 from eigenrhythm.core.errors import ConfigError, EigenrhythmError, warn
 from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.mvar import MVAR
+from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of, write_dataset
 from eigenrhythm.preprocess.inputs import as_signal
 from eigenrhythm.sse import results
 from eigenrhythm.sse.model import PAIR, cut_epochs, fit_model, stored_model
-from eigenrhythm.sse.modes import Modes
 from eigenrhythm.sse.null import permutation_null, threshold
 from eigenrhythm.sse.settings import check_settings
 
@@ -102,11 +103,9 @@ class SSE:
         """Fit to an ``mne.io.Raw``, an ``mne.Epochs``, or an array with its ``sfreq``.
 
         An array is ``channels x times`` or ``epochs x channels x times``. Nothing is filtered or
-        resampled. Bad channels and spans annotated as bad are left out.
+        resampled. Projectors are applied, and bad channels and spans are left out.
         """
         settings = self._settings()
-        if self.random_state is None:
-            settings["random_state"] = int(np.random.default_rng().integers(2**32))
         signal = as_signal(inst, sfreq)
         duration = settings["epoch_duration"] = self._epoch_duration_for(signal)
         model = fit_model(signal, settings["order"], duration)
@@ -150,17 +149,13 @@ class SSE:
     def save(self, path: PathLike, overwrite: bool = True) -> None:
         """Write a netCDF file that ``eigenrhythm.load`` reads back."""
         self._require_fit()
-        if Path(path).exists() and not overwrite:
-            raise EigenrhythmError(f"{path} exists. Choose another name, or pass overwrite=True.")
+        require_writable(path, overwrite)
         stored = self.model_.merge(self.modes_, compat="equals").assign(null=self.null_)
         stored["threshold"] = ((), self.threshold_, {"units": "s"})
         write_dataset(path, stored, KIND, self._fitted_settings)
 
     def _settings(self) -> dict[str, Any]:
         check_settings(self.order, self.n_permutations, self.alpha, self.epoch_duration, self.band)
-        seed = self.random_state
-        if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
-            raise ConfigError(f"random_state must be None or a whole number from 0, not {seed!r}.")
         if not isinstance(self.n_jobs, Integral) or self.n_jobs == 0:
             raise ConfigError(f"n_jobs must be a number of processes or -1, not {self.n_jobs!r}.")
         return {
@@ -169,7 +164,7 @@ class SSE:
             "alpha": float(self.alpha),
             "epoch_duration": float(self.epoch_duration),
             "band": None if self.band is None else [float(edge) for edge in self.band],
-            "random_state": None if seed is None else int(seed),
+            "random_state": seed_from(self.random_state),
         }
 
     def _epoch_duration_for(self, signal: Signal) -> float:
@@ -212,13 +207,8 @@ class SSE:
 
     def _numbers(self, modes: Any) -> Array:
         self._require_fit()
-        chosen = np.atleast_1d(self.modes_["significant"] if modes is None else modes)
-        try:
-            return np.asarray(self.modes_["mode"].values[chosen if chosen.size else []])
-        except IndexError:
-            raise EigenrhythmError(
-                f"modes must be numbers below {self.modes_.sizes['mode']}, or a mask that long."
-            ) from None
+        chosen = self.modes_["significant"] if modes is None else modes
+        return select(self.modes_["mode"].values, chosen, "Modes")
 
     def _select(self, modes: Any) -> Modes:
         numbers = self._numbers(modes)

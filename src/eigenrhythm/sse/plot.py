@@ -7,14 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM
 from eigenrhythm.sse.results import is_rhythm
 
 if TYPE_CHECKING:
     from eigenrhythm.sse.estimator import SSE
 
 FIGURE_SIZE = (10.0, 3.3)
-# From the Okabe-Ito palette, which colour-blind readers can tell apart.
-RHYTHM, FLAGGED, OTHER = "#D55E00", "#0072B2", "#999999"
 
 
 def draw_fit(sse: "SSE", figure: Figure) -> Figure:

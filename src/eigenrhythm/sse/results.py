@@ -1,21 +1,18 @@
 """From a fitted model and its null to tested, flagged modes and the alpha frequency."""
 
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.flags import flag_modes
+from eigenrhythm.core.modes import decompose
 from eigenrhythm.core.mvar import damping_time
 from eigenrhythm.core.signal import Array
 from eigenrhythm.sse.model import stored_model
-from eigenrhythm.sse.modes import decompose
 from eigenrhythm.sse.null import p_values
 
 IAF_RANGE = (6.0, 14.0)
-_MAINS = (50.0, 60.0)
-_MARGIN = 1.0  # Hz
 
 
 def tested_modes(fitted: xr.Dataset, null: Array, alpha: float, band: Band | None) -> xr.Dataset:
@@ -38,23 +35,6 @@ def tested_modes(fitted: xr.Dataset, null: Array, alpha: float, band: Band | Non
             "excitation": (by_channel, modes.excitations),
         },
         coords={"mode": np.arange(len(modes)), **fitted["channel"].coords},
-    )
-
-
-def flag_modes(frequency: Array, damping: Array, recording: Mapping[Any, Any]) -> Array:
-    """Why each mode may not be a brain rhythm, or an empty string."""
-    mains = [recording["line_freq"]] if "line_freq" in recording else _MAINS
-    at_mains = np.zeros(len(frequency), bool)
-    for line in mains:
-        harmonic = np.maximum(np.round(frequency / line), 1) * line
-        at_mains |= np.abs(frequency - harmonic) <= _MARGIN
-    at_edge = np.zeros(len(frequency), bool)
-    if highpass := recording.get("highpass"):
-        at_edge |= frequency <= highpass + min(highpass, _MARGIN)
-    if lowpass := recording.get("lowpass"):
-        at_edge |= frequency >= lowpass - max(0.1 * lowpass, _MARGIN)
-    return np.select(
-        [np.isinf(damping), at_mains, at_edge], ["unstable", "line_noise", "filter_edge"], ""
     )
 
 

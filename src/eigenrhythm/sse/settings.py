@@ -1,9 +1,10 @@
 """The settings of an eigenmode analysis, checked in one place for the estimator and the config."""
 
 import math
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
+from eigenrhythm.core.checks import require_count
 from eigenrhythm.core.errors import ConfigError
 
 
@@ -11,8 +12,7 @@ def check_settings(
     order: int, n_permutations: int, alpha: float, epoch_duration: float, band: Any
 ) -> None:
     for name, count in (("order", order), ("n_permutations", n_permutations)):
-        if not isinstance(count, Integral) or isinstance(count, bool) or count < 1:
-            raise ConfigError(f"{name} must be a whole number of at least 1, not {count!r}.")
+        require_count(name, count)
     if not isinstance(alpha, Real) or not 0 < alpha < 1:
         raise ConfigError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     if 1 / (1 + n_permutations) > alpha:

@@ -4,14 +4,18 @@ import xarray as xr
 
 from eigenrhythm.core.files import PathLike
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.sse import estimator
+from eigenrhythm.oca import estimator as oca
+from eigenrhythm.sse import estimator as sse
 
 
-def load(path: PathLike) -> estimator.SSE | xr.Dataset:
+def load(path: PathLike) -> sse.SSE | oca.OCA | xr.Dataset:
     """Read a ``.nc`` file written by eigenrhythm.
 
-    A saved estimator, or a recording's ``_sse.nc``, comes back as the fitted estimator. Any other
-    file comes back as an ``xarray.Dataset``, with complex values joined again.
+    A saved estimator, or a recording's ``_sse.nc`` or ``_oca.nc``, comes back as the fitted
+    estimator. Any other file comes back as an ``xarray.Dataset``, with complex values joined again.
     """
     stored = read_dataset(path)
-    return estimator.restore(stored) if stored.attrs["kind"] == estimator.KIND else stored
+    for method in (sse, oca):
+        if stored.attrs["kind"] == method.KIND:
+            return method.restore(stored)
+    return stored

@@ -9,6 +9,7 @@ from eigenrhythm.core.files import PathLike, atomic, stamp
 
 DIVERGING = "RdBu_r"
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
+RHYTHM, FLAGGED, OTHER = "#D55E00", "#0072B2", "#999999"
 LOBE_COLOURS = {
     "frontal": "#D55E00",
     "limbic": "#E69F00",

@@ -1,0 +1,1 @@
+"""Oscillation component analysis (Das, He and Purdon, 2024)."""
