@@ -21,6 +21,7 @@ rule all:
 include: "workflow/rules/preprocess.smk"
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/sse.smk"
+include: "workflow/rules/oca.smk"
 include: "workflow/rules/group.smk"
 include: "workflow/rules/report.smk"
 

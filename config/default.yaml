@@ -2,7 +2,7 @@
 
 # The study's tables.
 input:
-  # Table with the columns subject and path, and optionally session, task, run and exclude.
+  # Table with the columns subject and path, and optionally session, task, run, noise, exclude.
   recordings: recordings.tsv
   # Table of covariates, with a column subject or participant_id.
   participants: null
@@ -13,7 +13,7 @@ output: results
 # Analyse parcels of a source model, or the channels as they are.
 space: sources
 
-# Methods to run.
+# Methods to run: sse, oca.
 methods: [sse]
 
 # Each recording's seed follows from this and the recording's own name.
@@ -66,7 +66,26 @@ sse:
   # Test only the modes in this range, in Hz. [2, 40] suits EEG. Null tests them all.
   band: null
 
-# Statistics across recordings.
+# Oscillation component analysis.
+oca:
+  # Fit the cleaned channels, or the parcels of space: sources.
+  space: sensors
+  # A model is fitted for each of these numbers, and one is chosen.
+  n_oscillators: [5, 10, 15, 20, 30]
+  # Choose the highest bound, or the number at which it stops rising steeply.
+  selection: maximum
+  # Principal components of the whitened data to keep or, below 1, their share of the variance.
+  n_pca_components: 0.999
+  # Fit only the first this many seconds of each recording's good data. Null fits all.
+  max_duration: 60.0
+  # Most variational passes for each model.
+  max_iter: 1000
+  # A fit has converged when a pass adds less than this to the bound, per sample and component.
+  tol: 1e-06
+  # Surrogates for the test of phase-amplitude coupling.
+  n_surrogates: 1000
+
+# Statistics of eigenmodes across recordings.
 group:
   # Principal components to keep in each band.
   n_components: 4

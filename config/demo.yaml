@@ -2,6 +2,11 @@
 input:
   recordings: recordings.tsv
 output: .
+methods: [sse, oca]
+oca:
+  n_oscillators: [2, 4, 6, 10]
+  selection: knee # the 1/f background gains from every oscillator added
+  n_pca_components: 30
 sources:
   atlas: aal38 # aal78, the default, takes over twice as long
 simulation:

@@ -10,7 +10,7 @@ from eigenrhythm.core.style import new_figure
 from eigenrhythm.preprocess.header import channel_positions, signal_from
 from eigenrhythm.report.components import component_figure
 from eigenrhythm.report.cortex import Cortex
-from eigenrhythm.report.group_figures import modes_figure
+from eigenrhythm.report.sse_figures import modes_figure
 from eigenrhythm.sources.atlas import builtin_atlas
 from tests.helpers import sensors
 

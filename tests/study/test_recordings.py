@@ -98,12 +98,17 @@ def steps_that_differ(first, second):
         ({"sse": {"order": 8}}, {"mvar", "null", "modes"}),
         ({"sse": {"alpha": 0.05}}, {"modes"}),
         ({"sse": {"band": [2, 40]}}, {"null", "modes"}),
-        ({"seed": 1}, {"null", "modes", "networks"}),
+        ({"seed": 1}, {"null", "modes", "networks", "oca"}),
+        ({"oca": {"max_duration": 30}}, {"oca"}),
+        ({"oca": {"n_surrogates": 99}}, {"oca_summary"}),
         ({"sources": {"atlas": "aal38"}}, {"parcellation"}),
         ({"sources": {"regularization": 0.1}}, {"beamform"}),
         ({"preprocess": {"highpass": 2}}, {"clean"}),
         ({"group": {"n_splits": 9}}, {"networks"}),
-        ({"subjects": ("00", "01")}, {"tables", "networks", "group_figures"}),
+        (
+            {"subjects": ("00", "01")},
+            {"tables", "networks", "sse_group_figures", "oca_group_figures"},
+        ),
     ],
 )
 def test_each_step_gets_only_the_settings_it_reads(tmp_path, change, steps):

@@ -4,7 +4,7 @@ import pytest
 
 from eigenrhythm import SSE
 from eigenrhythm.study.result_tables import read_table, write_table
-from eigenrhythm.study.steps.tables import mode_rows, phenotype_row
+from eigenrhythm.study.steps.sse_rows import mode_rows, phenotype_row
 from tests.helpers import rhythm_in_noise
 
 

@@ -25,8 +25,8 @@ AFTER_THE_FIT = {
     "tables",
     "networks",
     "regression",
-    "recording_figure",
-    "group_figures",
+    "sse_figure",
+    "sse_group_figures",
     "report",
 }
 
@@ -97,7 +97,7 @@ def test_every_stored_file_has_a_format_version(study):
     results = study / "results"
     for path in results.rglob("*.nc"):
         assert xr.load_dataset(path).attrs["format_version"] == 1
-    for path in [*results.rglob("*.tsv"), *results.rglob("*.fif"), *results.glob("sub*/*.json")]:
+    for path in [*results.rglob("*.tsv"), *results.rglob("*.fif"), results / "group/notes.json"]:
         sidecar = json.loads(path.with_suffix(".json").read_text())
         assert sidecar["format_version"] == 1
         if path.suffix == ".tsv":

@@ -1,12 +1,20 @@
 rule tables:
     input:
-        sse=study.for_all(paths.SSE),
-        quality=study.for_all(paths.QUALITY),
+        **study.with_method("sse", sse=study.for_all(paths.SSE)),
+        **study.with_method(
+            "oca", oca=study.for_all(paths.OCA), oca_summaries=study.for_all(paths.OCA_SUMMARY)
+        ),
     output:
-        modes=paths.with_sidecar(paths.MODES),
+        **study.with_method("sse", modes=paths.with_sidecar(paths.MODES)),
+        **study.with_method(
+            "oca",
+            oscillators=paths.with_sidecar(paths.OSCILLATORS),
+            coupling=paths.with_sidecar(paths.COUPLING),
+        ),
         phenotypes=paths.with_sidecar(paths.PHENOTYPES),
-        quality=paths.with_sidecar(paths.QUALITY_TABLE),
+        quality=paths.with_sidecar(paths.QUALITY),
         participants=paths.with_sidecar(paths.PARTICIPANTS),
+        notes=paths.NOTES,
     log:
         paths.log("tables", per_recording=False),
     threads: 1

@@ -1,20 +1,20 @@
-rule recording_figure:
+rule sse_figure:
     input:
         sse=paths.SSE,
     output:
         figure=paths.SSE_FIGURE,
     log:
-        paths.log("recording_figure"),
+        paths.log("sse_figure"),
     threads: 1
     resources:
         mem_mb=700,
     params:
-        settings=study.params("recording_figure"),
+        settings=study.params("sse_figure"),
     script:
-        "../../scripts/recording_figure.py"
+        "../../scripts/sse_figure.py"
 
 
-rule group_figures:
+rule sse_group_figures:
     input:
         pca=expand(paths.PCA, band=BANDS),
         sse=study.for_all(paths.SSE),
@@ -24,29 +24,74 @@ rule group_figures:
         parcellation=[paths.PARCELLATION] if study.uses_sources else [],
         truth=[paths.TRUTH] if study.config.simulation else [],
     output:
-        figures=directory(paths.FIGURES),
+        figures=directory(paths.SSE_FIGURES),
     log:
-        paths.log("group_figures", per_recording=False),
+        paths.log("sse_group_figures", per_recording=False),
     threads: 1
     resources:
         mem_mb=1500,
     params:
-        settings=study.params("group_figures"),
+        settings=study.params("sse_group_figures"),
     script:
-        "../../scripts/group_figures.py"
+        "../../scripts/sse_group_figures.py"
+
+
+rule oca_figure:
+    input:
+        oca=paths.OCA,
+        summary=paths.OCA_SUMMARY,
+    output:
+        figure=paths.OCA_FIGURE,
+    log:
+        paths.log("oca_figure"),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        settings=study.params("oca_figure"),
+    script:
+        "../../scripts/oca_figure.py"
+
+
+rule oca_group_figures:
+    input:
+        summaries=study.for_all(paths.OCA_SUMMARY),
+        oscillators=paths.OSCILLATORS,
+        parcellation=[paths.PARCELLATION] if study.uses_sources else [],
+        truth=[paths.TRUTH] if study.config.simulation else [],
+    output:
+        figures=directory(paths.OCA_FIGURES),
+    log:
+        paths.log("oca_group_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("oca_group_figures"),
+    script:
+        "../../scripts/oca_group_figures.py"
 
 
 rule report:
     input:
-        figures=paths.FIGURES,
+        **study.with_method(
+            "sse",
+            modes=paths.MODES,
+            components=paths.COMPONENTS,
+            regression=paths.REGRESSION,
+            pca=expand(paths.PCA, band=BANDS),
+            sse_group_figures=paths.SSE_FIGURES,
+            sse_figures=study.for_all(paths.SSE_FIGURE),
+        ),
+        **study.with_method(
+            "oca",
+            coupling=paths.COUPLING,
+            oca_group_figures=paths.OCA_FIGURES,
+            oca_figures=study.for_all(paths.OCA_FIGURE),
+        ),
         phenotypes=paths.PHENOTYPES,
-        modes=paths.MODES,
-        components=paths.COMPONENTS,
-        regression=paths.REGRESSION,
-        quality_table=paths.QUALITY_TABLE,
-        pca=expand(paths.PCA, band=BANDS),
-        quality=study.for_all(paths.QUALITY),
-        recording_figures=study.for_all(paths.SSE_FIGURE),
+        quality=paths.QUALITY,
+        notes=paths.NOTES,
     output:
         report=paths.REPORT,
     log:

@@ -37,7 +37,6 @@ rule modes:
         null=paths.NULL,
     output:
         sse=paths.SSE,
-        quality=paths.QUALITY,
     log:
         paths.log("modes"),
     threads: 1

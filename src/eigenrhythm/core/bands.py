@@ -19,3 +19,8 @@ def within(frequency: ArrayLike, limits: Band | None) -> NDArray[np.bool_]:
     low, high = limits or (-np.inf, np.inf)
     frequency = np.asarray(frequency)
     return (frequency >= low) & (frequency <= high)
+
+
+def band_names(frequency: ArrayLike, bands: dict[str, Band]) -> NDArray[np.str_]:
+    """An empty string for a frequency in none."""
+    return np.select([in_band(frequency, band) for band in bands.values()], list(bands), "")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from eigenrhythm.core.files import PathLike, atomic, stamp
 
+_MAX_PEOPLE_LABELS = 60
 DIVERGING = "RdBu_r"
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 RHYTHM, FLAGGED, OTHER = "#D55E00", "#0072B2", "#999999"
@@ -31,6 +32,13 @@ def tidy(axes: Axes, **labels: str) -> None:
 def literal(text: str) -> str:
     """A user's text, which Matplotlib must not read as mathematics."""
     return text.replace("$", r"\$")
+
+
+def label_people(axes: Axes, people: list[str]) -> None:
+    """One row each, from the bottom up."""
+    step = -(-len(people) // _MAX_PEOPLE_LABELS)
+    axes.set_yticks(range(len(people))[::step], map(literal, people[::step]), fontsize=8)
+    axes.set(ylim=(-0.7, len(people) - 0.3), ylabel="Participant")
 
 
 def save(figure: Figure, path: PathLike) -> None:

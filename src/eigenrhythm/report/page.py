@@ -6,46 +6,72 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 import yaml
 
 from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.files import read_json, stamp, write_text
 from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.oca.settings import BANDS as OCA_BANDS
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
 
 def write_report(job: Job) -> None:
-    figures, settings = Path(job.input.figures), job.settings
-    phenotypes, quality = read_table(job.input.phenotypes), read_table(job.input.quality_table)
-    per_recording = zip(
-        settings["recordings"],
-        phenotypes.to_dict("records"),
-        quality.to_dict("records"),
-        map(read_json, job.input.quality),
-        job.input.recording_figures,
-        strict=True,
+    settings, config = job.settings, job.settings["config"]
+    phenotypes, quality = read_table(job.input.phenotypes), read_table(job.input.quality)
+    notes = read_json(job.input.notes)["recordings"]
+    rows = zip(
+        notes.items(), phenotypes.to_dict("records"), quality.to_dict("records"), strict=True
     )
-    recordings = [
-        {**measures, **checks, **record, "name": who["name"], "figure": Path(figure)}
-        for who, measures, checks, record, figure in per_recording
+    unused = {"sse": ("sse", "group"), "oca": ("oca",)}
+    hidden = [
+        key for method, keys in unused.items() if method not in config["methods"] for key in keys
     ]
-    recovery = figures / "recovery.tsv"
     page = _template().render(
         **stamp(),
-        config=settings["config"],
-        config_text=yaml.safe_dump(settings["config"], sort_keys=False, allow_unicode=True),
+        config=config,
+        config_text=yaml.safe_dump(
+            {k: v for k, v in config.items() if k not in hidden},
+            sort_keys=False,
+            allow_unicode=True,
+        ),
         excluded=settings["excluded"],
         unmatched=settings["unmatched"],
-        figures=figures,
-        recordings=recordings,
+        recordings=[
+            {**measures, **checks, **note, "name": name} for (name, note), measures, checks in rows
+        ],
         n_people=phenotypes["subject"].nunique(),
-        modes=read_table(job.input.modes),
-        iaf=phenotypes["iaf_hz"].dropna(),
-        bands=_bands(job),
-        recovery=read_table(str(recovery)) if recovery.exists() else None,
+        sse=_sse(job, phenotypes) if "sse" in config["methods"] else None,
+        oca=_oca(job, phenotypes) if "oca" in config["methods"] else None,
     )
     write_text(job.output.report, page)
+
+
+def _figures(group: str, per_recording: list[str]) -> dict[str, Any]:
+    recovery = Path(group, "recovery.tsv")
+    return {
+        "figures": Path(group),
+        "recording_figures": list(map(Path, per_recording)),
+        "recovery": read_table(str(recovery)) if recovery.exists() else None,
+    }
+
+
+def _sse(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
+    return _figures(job.input.sse_group_figures, job.input.sse_figures) | {
+        "n_modes": len(read_table(job.input.modes)),
+        "iaf": phenotypes["iaf_hz"].dropna(),
+        "bands": _bands(job),
+    }
+
+
+def _oca(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
+    return _figures(job.input.oca_group_figures, job.input.oca_figures) | {
+        "counts": phenotypes["oca_n_oscillators"],
+        "alpha": phenotypes["oca_alpha_frequency_hz"].dropna(),
+        "bands": list(OCA_BANDS),
+        "coupling": read_table(job.input.coupling),
+    }
 
 
 def _bands(job: Job) -> list[dict[str, Any]]:

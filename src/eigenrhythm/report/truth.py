@@ -1,22 +1,37 @@
-"""The demo's planted generators beside the modes that were found."""
+"""The demo's planted generators beside the rhythms that a method found."""
 
-from typing import Any
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
 from eigenrhythm.core.bands import within
-from eigenrhythm.sse.results import IAF_RANGE, is_rhythm
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, new_figure, save, tidy
+from eigenrhythm.sse.results import IAF_RANGE
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import Row, identity, read_table, write_table
 
 
-def compare_with_truth(modes: xr.Dataset, planted: pd.DataFrame) -> list[dict[str, Any]]:
-    """The strongest alpha modes are matched by place alone, so frequency is a fair test."""
-    found = modes.isel(mode=is_rhythm(modes) & within(modes["frequency"].values, IAF_RANGE))
-    found = found.isel(mode=np.argsort(-found["power"].values)[: len(planted)])
-    weights = found["channel_power"].values ** 2
-    positions = np.column_stack([found[axis].values for axis in "xyz"])
+def write_recovery(job: Job, rhythms: Iterable[xr.DataArray]) -> None:
+    """`rhythms` are each recording's power, as rhythms x channels, with a `frequency` coordinate."""
+    truth, rows = read_table(job.input.truth[0]), []
+    for recording, power in zip(job.settings["recordings"], rhythms, strict=True):
+        planted = truth[truth["subject"] == recording["subject"]]
+        rows += [identity(recording) | row for row in _compare(power, planted)]
+    write_table(f"{job.output.figures}/recovery.tsv", rows)
+    save(_figure(pd.DataFrame(rows)), Path(job.output.figures, "recovery.png"))
+
+
+def _compare(power: xr.DataArray, planted: pd.DataFrame) -> list[Row]:
+    """The strongest alpha rhythms are matched by place alone, so frequency is a fair test."""
+    power = power[within(power["frequency"].values, IAF_RANGE)]
+    power = power[np.argsort(-power.values.sum(axis=1))[: len(planted)]]
+    weights = power.values**2
+    positions = np.column_stack([power[axis].values for axis in "xyz"])
     centres = weights @ positions / weights.sum(axis=1, keepdims=True)
     distances = ((planted[list("xyz")].to_numpy()[:, None] - centres) ** 2).sum(axis=2)
     matches, rows = dict(zip(*linear_sum_assignment(distances), strict=True)), []
@@ -24,8 +39,29 @@ def compare_with_truth(modes: xr.Dataset, planted: pd.DataFrame) -> list[dict[st
         row = {"generator": generator.generator, "planted_hz": generator.frequency_hz}
         row |= {"estimated_hz": np.nan, "peak_channel": "not found"}
         if index in matches:
-            mode = found.isel(mode=matches[index])
-            row["estimated_hz"] = mode["frequency"].item()
-            row["peak_channel"] = mode["channel_power"].idxmax().item()
+            found = power[matches[index]]
+            row |= {
+                "estimated_hz": found["frequency"].item(),
+                "peak_channel": found.idxmax().item(),
+            }
         rows.append(row)
     return rows
+
+
+def _figure(comparison: pd.DataFrame) -> Figure:
+    figure = new_figure(8, 3.2)
+    both, error = figure.subplots(1, 2, sharex=True)
+    styles = ((FLAGGED, "o"), (RHYTHM, "^"))
+    for (name, rows), (colour, marker) in zip(
+        comparison.groupby("generator"), styles, strict=False
+    ):
+        style = {"color": colour, "marker": marker, "s": 22, "alpha": 0.8}
+        both.scatter(rows["planted_hz"], rows["estimated_hz"], label=name, **style)
+        error.scatter(rows["planted_hz"], rows["estimated_hz"] - rows["planted_hz"], **style)
+    ends = comparison["planted_hz"].agg(["min", "max"])
+    both.plot(ends, ends, color=OTHER, linewidth=0.8, zorder=0)
+    error.axhline(0, color=OTHER, linewidth=0.8, zorder=0)
+    both.legend(frameon=False, fontsize=8)
+    tidy(both, xlabel="Planted frequency (Hz)", ylabel="Estimated frequency (Hz)")
+    tidy(error, xlabel="Planted frequency (Hz)", ylabel="Error (Hz)")
+    return figure

@@ -1,6 +1,5 @@
 """From a fitted model and its null to tested, flagged modes and the alpha frequency."""
 
-
 import numpy as np
 import xarray as xr
 

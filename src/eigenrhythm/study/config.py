@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from eigenrhythm.oca.settings import checked_settings
 from eigenrhythm.sse.settings import check_settings
 
 ChannelType = Literal["mag", "grad", "eeg", "seeg", "ecog", "dbs", "misc"]
@@ -26,7 +27,7 @@ class Section(BaseModel):
 
 class Input(Section):
     recordings: Path
-    """Table with the columns subject and path, and optionally session, task, run and exclude."""
+    """Table with the columns subject and path, and optionally session, task, run, noise, exclude."""
     participants: Path | None = None
     """Table of covariates, with a column subject or participant_id."""
 
@@ -90,6 +91,35 @@ class SSE(Section):
         return self
 
 
+class OCA(Section):
+    space: Literal["sensors", "parcels"] = "sensors"
+    """Fit the cleaned channels, or the parcels of space: sources."""
+    n_oscillators: Annotated[list[Count], Field(min_length=1)] = [5, 10, 15, 20, 30]
+    """A model is fitted for each of these numbers, and one is chosen."""
+    selection: Literal["maximum", "knee"] = "maximum"
+    """Choose the highest bound, or the number at which it stops rising steeply."""
+    n_pca_components: Count | Annotated[float, Field(gt=0, lt=1)] = 0.999
+    """Principal components of the whitened data to keep or, below 1, their share of the variance."""
+    max_duration: Positive | None = 60.0
+    """Fit only the first this many seconds of each recording's good data. Null fits all."""
+    max_iter: Count = 1000
+    """Most variational passes for each model."""
+    tol: Positive = 1e-6
+    """A fit has converged when a pass adds less than this to the bound, per sample and component."""
+    n_surrogates: Count = 1000
+    """Surrogates for the test of phase-amplitude coupling."""
+
+    @field_validator("n_oscillators", mode="before")
+    @classmethod
+    def _one_number_is_a_list(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        checked_settings(**self.model_dump(exclude={"space", "n_surrogates"}))
+        return self
+
+
 class Group(Section):
     n_components: Count = 4
     """Principal components to keep in each band."""
@@ -115,8 +145,8 @@ class Config(Section):
     """Folder for all results."""
     space: Literal["sources", "channels"] = "sources"
     """Analyse parcels of a source model, or the channels as they are."""
-    methods: Annotated[list[Literal["sse"]], Field(min_length=1)] = ["sse"]
-    """Methods to run."""
+    methods: Annotated[list[Literal["sse", "oca"]], Field(min_length=1)] = ["sse"]
+    """Methods to run: sse, oca."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Each recording's seed follows from this and the recording's own name."""
     preprocess: Preprocess = Preprocess()
@@ -125,13 +155,17 @@ class Config(Section):
     """The source model, used with space: sources."""
     sse: SSE = SSE()
     """Spatio-spectral eigenmodes."""
+    oca: OCA = OCA()
+    """Oscillation component analysis."""
     group: Group = Group()
-    """Statistics across recordings."""
+    """Statistics of eigenmodes across recordings."""
     simulation: Simulation | None = None
     """Only for the demo: simulate the listed recordings into sourcedata/ of the output folder."""
 
     @model_validator(mode="after")
-    def _sse_fits_the_rate(self) -> Self:
+    def _sections_agree(self) -> Self:
+        if self.oca.space == "parcels" and self.space != "sources":
+            raise ValueError("oca.space: parcels needs space: sources.")
         sfreq, sse = self.preprocess.sfreq, self.sse
         if sse.band and sse.band[0] >= sfreq / 2:
             raise ValueError("sse.band must start below half of preprocess.sfreq.")

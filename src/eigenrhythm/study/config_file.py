@@ -111,7 +111,9 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
 
 
 def _explain(error: Any) -> str:
-    name = ".".join(part for part in error["loc"] if isinstance(part, str))
+    # A location also holds list positions, and the members of a union such as "constrained-int".
+    parts = [part for part in error["loc"] if isinstance(part, str)]
+    name = ".".join(part for part in parts if not part.startswith("constrained-"))
     if error["type"] == "extra_forbidden":
         return f"{name} is not a setting. {_suggestion(name)}"
     if error["type"] == "missing" and isinstance(error["loc"][-1], str):

@@ -25,11 +25,15 @@ STEP_VERSIONS = {
     "mvar": 1,
     "null": 1,
     "modes": 1,
+    "oca": 1,
+    "oca_summary": 1,
     "tables": 1,
     "networks": 1,
     "regression": 1,
-    "recording_figure": 1,
-    "group_figures": 1,
+    "sse_figure": 1,
+    "sse_group_figures": 1,
+    "oca_figure": 1,
+    "oca_group_figures": 1,
     "report": 1,
 }
 _MAX_NULL_THREADS = 8
@@ -48,13 +52,14 @@ class Study:
         for file in self.atlas_files:
             if not Path(file).is_file():
                 raise ConfigError(f"The atlas {file} does not exist. Check sources.atlas.")
-        for file in [*self.atlas_files, *(str(each.path) for each in self.recordings.values())]:
+        used = [str(path) for each in self.recordings.values() for path in each.named_paths]
+        for file in [*self.atlas_files, *used]:
             if "{" in file:
                 raise ConfigError(
                     f"Snakemake cannot take a path with braces, as {file} has. Rename it, or give "
                     "the path of a link to it."
                 )
-        self._check_output([each.path for each in listed])
+        self._check_output([path for each in listed for path in each.named_paths])
 
     @property
     def uses_sources(self) -> bool:
@@ -71,6 +76,18 @@ class Study:
         if not self.uses_sources:
             return paths.CLEAN
         return paths.ORTHOGONAL if self.config.sources.orthogonalize else paths.PARCELS
+
+    @property
+    def oca_signal(self) -> str:
+        return self.signal if self.config.oca.space == "parcels" else paths.CLEAN
+
+    def with_method(self, method: str, **files: Any) -> dict[str, Any]:
+        """A rule's named files, if the study runs that method."""
+        return files if method in self.config.methods else {}
+
+    def noise_files(self, wildcards: Any) -> list[str]:
+        noise = self.recordings[wildcards["recording"]].noise
+        return [str(noise)] if noise else []
 
     def for_all(self, pattern: str) -> list[str]:
         return [pattern.format(recording=stem) for stem in self.recordings]
@@ -120,12 +137,22 @@ class Study:
                 seed = self.recordings[wildcards["recording"]].seed(config.seed)
                 unread = {"alpha"} if step == "null" else None
                 return {**sse.model_dump(mode="json", exclude=unread), "random_state": seed}
+            case "oca":
+                seed = self.recordings[wildcards["recording"]].seed(config.seed)
+                cleaning = (
+                    self.settings("clean", wildcards) if self.noise_files(wildcards) else None
+                )
+                fitting = config.oca.model_dump(exclude={"space", "n_surrogates"})
+                return {**fitting, "random_state": seed, "noise_cleaning": cleaning}
+            case "oca_summary":
+                return {"n_surrogates": config.oca.n_surrogates}
             case "tables":
-                return {"recordings": self._entities(), "participants": self.participants}
+                people = {"recordings": self._entities(), "participants": self.participants}
+                return {**people, "methods": sorted(set(config.methods))}
             case "networks":
                 group = config.group.model_dump()
                 return {"recordings": self._entities(), **group, "seed": config.seed}
-            case "group_figures":
+            case "sse_group_figures" | "oca_group_figures":
                 return {"recordings": self._entities()}
             case "report":
                 return {

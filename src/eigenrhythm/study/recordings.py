@@ -12,7 +12,7 @@ from eigenrhythm.study.text import nearest
 from eigenrhythm.study.user_tables import Row, read_rows
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "run": "run"}
-_COLUMNS = (*ENTITIES, "path", "exclude")
+_COLUMNS = (*ENTITIES, "path", "noise", "exclude")
 _NOT_EXCLUDED = ("", "no", "false", "0")
 _COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
 _PROBLEMS_SHOWN = 20
@@ -23,6 +23,7 @@ class Recording:
     entities: dict[str, str]  # as the user wrote them, less a BIDS prefix; "" where absent
     path: Path
     exclude: str  # the reason, or ""
+    noise: Path | None = None  # a noise covariance or an empty-room recording
 
     @property
     def name(self) -> str:
@@ -32,6 +33,10 @@ class Recording:
     def stem(self) -> str:
         """Where its results go in the output folder, less the ending."""
         return "/".join([*self._parts({"subject": "sub", "session": "ses"}), self.name])
+
+    @property
+    def named_paths(self) -> list[Path]:
+        return [self.path, self.noise] if self.noise else [self.path]
 
     def _parts(self, entities: dict[str, str]) -> list[str]:
         values = ((short, self.entities[name]) for name, short in entities.items())
@@ -77,11 +82,13 @@ def read_recordings(table: Path, must_exist: bool = True) -> list[Recording]:
         recording = by_line[row.line]
         if not recording.entities["subject"] or not (row.cells["path"] or recording.exclude):
             problems.append(f"line {row.line}: subject and path must both be given.")
-        elif must_exist and not recording.exclude and not recording.path.exists():
-            problems.append(
-                f"line {row.line} ({recording.name}): {recording.path} does not exist. Paths are "
-                "relative to this table."
-            )
+        elif must_exist and not recording.exclude:
+            problems += [
+                f"line {row.line} ({recording.name}): {file} does not exist. Paths are relative to "
+                "this table."
+                for file in recording.named_paths
+                if not file.exists()
+            ]
     problems += _clashes({line: each for line, each in by_line.items() if not each.exclude})
     if all(recording.exclude for recording in by_line.values()):
         problems.append("every recording is excluded.")
@@ -93,12 +100,18 @@ def read_recordings(table: Path, must_exist: bool = True) -> list[Recording]:
 
 
 def _recording(row: Row, folder: Path) -> Recording:
-    written, reason = row.cells["path"], row.cells.get("exclude", "")
+    reason, noise = row.cells.get("exclude", ""), row.cells.get("noise")
+    return Recording(
+        {name: _entity(row, name) for name in ENTITIES},
+        _located(row.cells["path"], folder),
+        "" if reason.lower() in _NOT_EXCLUDED else reason,
+        _located(noise, folder) if noise else None,
+    )
+
+
+def _located(written: str, folder: Path) -> Path:
     path = absolute(written, folder)
-    if "\\" in written and not path.exists():
-        path = absolute(written.replace("\\", "/"), folder)
-    entities = {name: _entity(row, name) for name in ENTITIES}
-    return Recording(entities, path, "" if reason.lower() in _NOT_EXCLUDED else reason)
+    return path if path.exists() else absolute(written.replace("\\", "/"), folder)
 
 
 def _clashes(by_line: dict[int, Recording]) -> list[str]:

@@ -1,5 +1,6 @@
 """Tables of results: TSV, with a JSON sidecar that describes every column."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +11,35 @@ from eigenrhythm.core.resources import resource_rows
 from eigenrhythm.study import paths
 from eigenrhythm.study.recordings import ENTITIES
 
+Row = dict[str, Any]
+
 MISSING = "n/a"
 _TEXT = (*ENTITIES, "peak_channel", "flag", "note")
 
 
-def table_columns(path: str) -> dict[str, dict[str, str]]:
+def identity(recording: dict[str, str]) -> Row:
+    return {name: recording[name] for name in ENTITIES}
+
+
+def rows_of(columns: dict[str, Any]) -> list[Row]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def table_columns(path: str, methods: Collection[str]) -> dict[str, dict[str, str]]:
     """In order, each with its description. resources/columns.tsv is their one definition."""
     return {
         row["column"]: {"Description": row["description"]}
         | ({"Units": row["unit"]} if row["unit"] else {})
         for row in resource_rows("columns.tsv")
-        if Path(path).stem in row["tables"].split()
+        if Path(path).stem in row["tables"].split() and row["method"] in ("", *methods)
     }
 
 
-def write_table(path: str, rows: Any, extra_columns: dict[str, Any] | None = None) -> None:
+def write_table(
+    path: str, rows: Any, extra_columns: dict[str, Any] | None = None, methods: Collection[str] = ()
+) -> None:
     """Columns that no row has, as when nothing was estimated, are written as missing."""
-    columns, table = table_columns(path) | (extra_columns or {}), pd.DataFrame(rows)
+    columns, table = table_columns(path, methods) | (extra_columns or {}), pd.DataFrame(rows)
     if undescribed := set(table.columns) - set(columns):
         raise KeyError(f"columns.tsv does not describe {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)

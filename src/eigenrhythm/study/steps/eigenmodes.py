@@ -1,10 +1,9 @@
 """One recording's model, null and modes: the three parts of `SSE.fit`, as separate jobs."""
 
-from eigenrhythm.core.files import write_json
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.sse import estimator, model
 from eigenrhythm.study.job import Job
-from eigenrhythm.study.steps.signals import merged, quality_of, read_signal, write_step
+from eigenrhythm.study.steps.signals import quality_of, read_signal, with_quality, write_step
 
 
 def fit_mvar(job: Job) -> None:
@@ -21,5 +20,5 @@ def permute(job: Job) -> None:
 
 def find_modes(job: Job) -> None:
     fitted, null = read_dataset(job.input.mvar), read_dataset(job.input.null)
+    fitted = with_quality(job, fitted, quality_of(fitted), quality_of(null))
     estimator.assemble(fitted, null["null"], job.settings).save(job.output.sse)
-    write_json(job.output.quality, merged(quality_of(fitted), quality_of(null)))

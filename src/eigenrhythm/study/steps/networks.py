@@ -13,8 +13,7 @@ from eigenrhythm.group.pca import upper_triangle
 from eigenrhythm.sse.estimator import restore
 from eigenrhythm.sse.results import is_rhythm
 from eigenrhythm.study.job import Job
-from eigenrhythm.study.result_tables import write_table
-from eigenrhythm.study.steps.tables import Row, identity
+from eigenrhythm.study.result_tables import Row, identity, write_table
 
 
 def analyse_bands(job: Job) -> None:

@@ -24,9 +24,12 @@ def merged(*records: Quality) -> Quality:
     return facts | {"warnings": list(dict.fromkeys(warnings))}
 
 
+def with_quality(job: Job, data: xr.Dataset, *records: Quality) -> xr.Dataset:
+    return data.assign_attrs(quality=json.dumps(merged(*records, {"warnings": job.warnings})))
+
+
 def write_step(job: Job, path: str, data: xr.Dataset, kind: str, quality: Quality) -> None:
-    record = json.dumps(merged(quality, {"warnings": job.warnings}))
-    write_dataset(path, data.assign_attrs(quality=record), kind, job.settings)
+    write_dataset(path, with_quality(job, data, quality), kind, job.settings)
 
 
 def read_signal(path: str) -> tuple[Signal, Quality]:

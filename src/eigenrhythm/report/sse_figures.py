@@ -1,4 +1,4 @@
-"""Modes by participant, reliability, the regression, and the demo's truth."""
+"""Modes by participant, reliability and the regression."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from eigenrhythm.core.bands import BANDS
-from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, literal, new_figure, tidy
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, label_people, new_figure, tidy
 from eigenrhythm.group.estimate import ESTIMATED
-
-_MAX_LABELS = 60
 
 
 def modes_figure(modes: pd.DataFrame, phenotypes: pd.DataFrame) -> Figure:
@@ -29,10 +27,9 @@ def modes_figure(modes: pd.DataFrame, phenotypes: pd.DataFrame) -> Figure:
         axes.scatter(iaf, row, marker="|", color="black", s=110, label="Alpha frequency")
         tidy(axes, xlabel="Frequency (Hz)")
     top = max([BANDS["beta"][1], *modes["frequency_hz"]])
-    everything.set(xlim=(-0.5, top + 1), ylim=(-0.7, len(iaf) - 0.3), ylabel="Participant")
+    everything.set(xlim=(-0.5, top + 1))
     close.set_xlim(5.5, 14.5)
-    step = -(-len(iaf) // _MAX_LABELS)
-    everything.set_yticks(row[::step], map(literal, row.index[::step]), fontsize=8)
+    label_people(everything, list(row.index))
     handles, labels = close.get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False, fontsize=8)
     return figure
@@ -77,23 +74,4 @@ def regression_figure(pca: xr.Dataset, slopes: pd.DataFrame) -> Figure:
         column[0].set_title(f"Component {number}", fontsize=10)
     grid[0, 0].set_ylabel("Score (SD)")
     grid[1, 0].set_ylabel("SD from own mean")
-    return figure
-
-
-def truth_figure(comparison: pd.DataFrame) -> Figure:
-    figure = new_figure(8, 3.2)
-    both, error = figure.subplots(1, 2, sharex=True)
-    styles = ((FLAGGED, "o"), (RHYTHM, "^"))
-    for (name, rows), (colour, marker) in zip(
-        comparison.groupby("generator"), styles, strict=False
-    ):
-        style = {"color": colour, "marker": marker, "s": 22, "alpha": 0.8}
-        both.scatter(rows["planted_hz"], rows["estimated_hz"], label=name, **style)
-        error.scatter(rows["planted_hz"], rows["estimated_hz"] - rows["planted_hz"], **style)
-    ends = comparison["planted_hz"].agg(["min", "max"])
-    both.plot(ends, ends, color=OTHER, linewidth=0.8, zorder=0)
-    error.axhline(0, color=OTHER, linewidth=0.8, zorder=0)
-    both.legend(frameon=False, fontsize=8)
-    tidy(both, xlabel="Planted frequency (Hz)", ylabel="Estimated frequency (Hz)")
-    tidy(error, xlabel="Planted frequency (Hz)", ylabel="Error (Hz)")
     return figure

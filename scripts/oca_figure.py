@@ -1,6 +1,6 @@
 from eigenrhythm.study.job import running
 
 with running(snakemake) as job:
-    from eigenrhythm.report.steps import draw_recording
+    from eigenrhythm.report.oca_steps import draw_recording
 
     draw_recording(job)

@@ -1,6 +1,6 @@
 from eigenrhythm.study.job import running
 
 with running(snakemake) as job:
-    from eigenrhythm.report.steps import draw_group
+    from eigenrhythm.report.sse_steps import draw_group
 
     draw_group(job)

@@ -1,0 +1,82 @@
+"""The rules that draw oscillator figures, as files for the page to collect."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from eigenrhythm.core.scalp import draw_channels
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.core.style import OTHER, label_people, new_figure, save, tidy
+from eigenrhythm.oca.estimator import restore
+from eigenrhythm.oca.plot import BAND_COLOURS, FIGURE_SIZE, draw_fit
+from eigenrhythm.oca.settings import BANDS
+from eigenrhythm.oca.summaries import members
+from eigenrhythm.report.cortex import Cortex
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import read_table
+
+
+def draw_recording(job: Job) -> None:
+    oca, traces = restore(read_dataset(job.input.oca)), read_dataset(job.input.summary)["trace"]
+    save(draw_fit(oca, traces.values, new_figure(*FIGURE_SIZE)), job.output.figure)
+
+
+def draw_group(job: Job) -> None:
+    from eigenrhythm.report.truth import write_recovery
+
+    folder, summaries = Path(job.output.figures), list(map(read_dataset, job.input.summaries))
+    save(_frequencies(read_table(job.input.oscillators)), folder / "oscillators.png")
+    cortex = Cortex(read_dataset(job.input.parcellation[0])) if job.input.parcellation else None
+    save(_band_maps(summaries, cortex), folder / "maps.png")
+    if job.input.truth:
+        powers = (abs(each.set_coords("frequency")["map"]) ** 2 for each in summaries)
+        write_recovery(job, powers)
+
+
+def _frequencies(oscillators: pd.DataFrame) -> Figure:
+    people = list(dict.fromkeys(oscillators["subject"]))
+    figure = new_figure(10, float(np.clip(1.4 + 0.25 * len(people), 2.6, 12)))
+    axes = figure.subplots()
+    recording = oscillators.groupby(["subject", "session", "task", "run"])["variance"]
+    axes.scatter(
+        oscillators["frequency_hz"],
+        oscillators["subject"].map(people.index),
+        s=3 + 300 * oscillators["variance"] / recording.transform("sum"),
+        c=[BAND_COLOURS.get(band, OTHER) for band in oscillators["band"]],
+        alpha=0.5,
+        linewidths=0,
+    )
+    label_people(axes, people)
+    tidy(axes, xlabel="Frequency (Hz)")
+    return figure
+
+
+def _band_maps(summaries: list[xr.Dataset], cortex: Cortex | None) -> Figure:
+    figure = new_figure(11, 2.8)
+    colours = ScalarMappable(Normalize(0, 1), "viridis")
+    row = figure.subplots(1, len(BANDS))
+    for axes, (name, band) in zip(row, BANDS.items(), strict=True):
+        powers = [abs(each["map"][members(each, band)]) ** 2 for each in summaries]
+        shapes = [p.sum("oscillator") / p.sum("oscillator").max() for p in powers if len(p)]
+        axes.set_title(f"{name.capitalize()}: {len(shapes)} recording(s)", fontsize=10)
+        mean = _mean_map(shapes) if shapes else None
+        if mean is None:
+            axes.set_axis_off()
+        elif cortex:
+            cortex.draw(axes, mean.values, colours)
+        else:
+            draw_channels(axes, mean.values, mean["channel"], colours, max_labels=16)
+    figure.colorbar(colours, ax=row, shrink=0.7, label="Relative variance")
+    return figure
+
+
+def _mean_map(shapes: list[xr.DataArray]) -> xr.DataArray:
+    """Each channel is averaged over the recordings in which it is good; the largest is 1."""
+    listed = xr.concat(shapes, "channel")
+    means = listed.to_series().groupby(level=0, sort=False).mean()
+    return listed.drop_duplicates("channel").copy(data=(means / means.max()).to_numpy())

@@ -1,0 +1,76 @@
+"""One recording's oscillators, and what is derived from them."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core.errors import DataError, warn
+from eigenrhythm.core.signal import Signal
+from eigenrhythm.core.storage import read_dataset, write_dataset
+from eigenrhythm.oca import estimator, fitted
+from eigenrhythm.preprocess.noise import match_noise
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.steps.signals import read_signal, with_quality, write_step
+
+_TRACE_SECONDS = 3.0
+
+
+def fit_oca(job: Job) -> None:
+    signal, quality = read_signal(job.input.signal)
+    settings, noise = dict(job.settings), None
+    cleaning = settings.pop("noise_cleaning")
+    if job.input.noise and "parcel" in signal.ch_types:
+        warn("The noise file describes sensors, so the fit to parcels estimates its own noise.")
+    elif job.input.noise:
+        signal, noise = match_noise(signal, _read_noise(Path(job.input.noise[0]), cleaning))
+    settings["n_oscillators"] = sorted(set(settings["n_oscillators"]))
+    found = fitted.fit_oscillators(signal, noise, settings, verbose=True)
+    write_dataset(job.output.oca, with_quality(job, found, quality), estimator.KIND, settings)
+
+
+def _read_noise(path: Path, cleaning: dict[str, Any]) -> Any:
+    # Imported here, as most jobs have no noise file and MNE is slow to load.
+    import mne
+
+    from eigenrhythm.preprocess.clean import CleanSettings, clean
+    from eigenrhythm.preprocess.read import read_recording
+
+    try:
+        if path.name.endswith(("cov.fif", "cov.fif.gz")):
+            return mne.read_cov(path, verbose="error")
+        settings = replace(CleanSettings(**cleaning), for_sources=False, rank=None)
+        return clean(read_recording(path), settings).signal
+    except (OSError, ValueError) as error:
+        raise DataError(f"Its noise file {path.name} cannot be used: {error}") from None
+
+
+def summarise_oca(job: Job) -> None:
+    """Maps in the study's own space, traces, and coupling over all of the good data."""
+    stored, (mapped, _) = read_dataset(job.input.oca), read_signal(job.input.mapped)
+    oca, signal = estimator.restore(stored), read_signal(job.input.signal)[0]
+    signal = signal.pick(stored["channel"].values.tolist())
+    used = oca.max_duration
+    maps = fitted.maps_in(stored, signal.first(used), mapped.first(used).in_one_unit())
+    traces = fitted.analytic_signals(stored, signal.first(2 * _TRACE_SECONDS))[0]
+    amplitude = np.abs(stored["state_scale"].values)[:, None]
+    summary = xr.Dataset(
+        {
+            "map": (("oscillator", "channel"), maps * amplitude, {"units": mapped.unit}),
+            "trace": (("oscillator", "sample"), traces[:, : round(_TRACE_SECONDS * signal.sfreq)]),
+            **{name: stored[name].variable for name in ("frequency", "flag")},
+        },
+        coords=mapped.channel_coords(),
+    )
+    summary = summary.merge(_coupling(oca, signal, job.settings["n_surrogates"]))
+    write_step(job, job.output.summary, summary, "oca_summary", {})
+
+
+def _coupling(oca: estimator.OCA, signal: Signal, n_surrogates: int) -> xr.Dataset:
+    try:
+        return estimator.signal_coupling(oca, signal, None, None, n_surrogates)
+    except DataError as error:
+        warn(f"Coupling was not estimated. {error}")
+        return xr.Dataset()

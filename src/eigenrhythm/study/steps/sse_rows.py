@@ -1,0 +1,53 @@
+"""A recording's eigenmodes as rows of the group tables."""
+
+import numpy as np
+
+from eigenrhythm.core.bands import BANDS, band_names, in_band
+from eigenrhythm.sse.estimator import SSE
+from eigenrhythm.sse.results import is_rhythm
+from eigenrhythm.study.result_tables import Row, rows_of
+
+
+def mode_rows(sse: SSE) -> list[Row]:
+    modes = sse.modes_.isel(mode=sse.modes_["significant"].values).sortby("frequency")
+    frequency, channels = modes["frequency"].values, modes["channel"].values
+    columns = {
+        "frequency_hz": frequency,
+        "damping_time_s": modes["damping_time"].values,
+        "power": modes["power"].values,
+        "p_value": modes["p_value"].values,
+        "power_unit": np.full(len(frequency), modes["power"].attrs["units"]),
+        "mode": modes["mode"].values,
+        "band": band_names(frequency, BANDS),
+        "peak_channel": channels[modes["channel_power"].values.argmax(axis=1)],
+        "flag": modes["flag"].values,
+    }
+    return rows_of(columns)
+
+
+def phenotype_row(sse: SSE) -> Row:
+    row: Row = {"iaf_hz": sse.iaf_, "iaf_damping_weighted_hz": sse.iaf_damping_weighted_}
+    for name, band in BANDS.items():
+        chosen = is_rhythm(sse.modes_) & in_band(sse.modes_["frequency"].values, band)
+        damping = sse.modes_["damping_time"].values[chosen]
+        cross = sse.model_["band_cross_spectrum"].sel(band=name).values
+        stable = sse.model_["stability_index"].item() < 1
+        tested = sse.band is None or (sse.band[0] < band[1] and sse.band[1] > band[0])
+        row[f"{name}_n_modes"] = int(chosen.sum()) if tested else np.nan
+        row[f"{name}_damping_time_s"] = damping.max() if len(damping) else np.nan
+        row[f"{name}_power"] = cross.diagonal().real.mean() if stable else np.nan
+    return row | {"power_unit": sse.modes_["power"].attrs["units"]}
+
+
+def quality_row(sse: SSE) -> Row:
+    model = sse.model_
+    return {
+        "fitted_s": model["duration"].item(),
+        "samples_per_parameter": model["samples_per_parameter"].item(),
+        "stability_index": model["stability_index"].item(),
+        "durbin_watson": model["durbin_watson"].mean().item(),
+        "variance_explained": model["variance_explained"].mean().item(),
+        "aic_order": int(model["aic"].idxmin()),
+        "bic_order": int(model["bic"].idxmin()),
+        "threshold_s": sse.threshold_,
+    }
