@@ -1,4 +1,3 @@
-from eigenrhythm.core.bands import BANDS
 from eigenrhythm.study import paths
 from eigenrhythm.study.snakefile import open_study
 
@@ -20,10 +19,13 @@ rule all:
 
 include: "workflow/rules/preprocess.smk"
 include: "workflow/rules/sources.smk"
-include: "workflow/rules/sse.smk"
-include: "workflow/rules/oca.smk"
 include: "workflow/rules/group.smk"
 include: "workflow/rules/report.smk"
+
+
+for method in study.methods:
+
+    include: f"workflow/rules/{method}.smk"
 
 
 if study.config.simulation:

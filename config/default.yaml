@@ -2,7 +2,7 @@
 
 # The study's tables.
 input:
-  # Table with the columns subject and path, and optionally session, task, run, noise, exclude.
+  # Table with the columns subject and path; optionally session, task, run and others.
   recordings: recordings.tsv
   # Table of covariates, with a column subject or participant_id.
   participants: null
@@ -13,7 +13,7 @@ output: results
 # Analyse parcels of a source model, or the channels as they are.
 space: sources
 
-# Methods to run: sse, oca.
+# Methods to run, each named like its section below.
 methods: [sse]
 
 # Each recording's seed follows from this and the recording's own name.
@@ -74,13 +74,13 @@ oca:
   n_oscillators: [5, 10, 15, 20, 30]
   # Choose the highest bound, or the number at which it stops rising steeply.
   selection: maximum
-  # Principal components of the whitened data to keep or, below 1, their share of the variance.
+  # Principal components of the whitened data to keep or, below 1, their share of variance.
   n_pca_components: 0.999
   # Fit only the first this many seconds of each recording's good data. Null fits all.
   max_duration: 60.0
   # Most variational passes for each model.
   max_iter: 1000
-  # A fit has converged when a pass adds less than this to the bound, per sample and component.
+  # A fit has converged when a pass adds less to the bound, per sample and component.
   tol: 1e-06
   # Surrogates for the test of phase-amplitude coupling.
   n_surrogates: 1000

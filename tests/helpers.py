@@ -18,6 +18,8 @@ from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sse import surrogates
 from eigenrhythm.sse.null import permutation_null
 from eigenrhythm.study.config import Preprocess
+from eigenrhythm.study.methods import METHODS, module_of
+from eigenrhythm.study.plan import STEP_VERSIONS
 
 EEG_NAMES = ["Fp1", "Fp2", "C3", "C4", "P3", "P4", "O1", "O2"]
 
@@ -99,6 +101,12 @@ def planned_rules(config, *flags):
     return set(
         re.findall(r"^(?:local)?rule (\w+):", command("run", config, "-n", *flags), re.M)
     ) - {"all"}
+
+
+def steps_of(*methods):
+    """The steps that are shared, or belong to these methods."""
+    others = {s for name in METHODS if name not in methods for s in module_of(name).STEP_VERSIONS}
+    return set(STEP_VERSIONS) - others
 
 
 def table(path):

@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 
 import eigenrhythm
+from eigenrhythm.study.methods import METHODS
 
 LAYERS = [
     {"core"},
     {"preprocess", "sources", "simulate"},
-    {"sse", "oca"},
+    set(METHODS),
     {"group"},
     {"study"},
     {"cli", "report"},

@@ -33,7 +33,7 @@ def contrast_slopes(folder):
 def test_the_demo_recovers_what_was_planted(tmp_path):
     start = time.monotonic()
     command("demo", tmp_path, "--cores", 2)
-    found = table(tmp_path / "group/figures/recovery.tsv")
+    found = table(tmp_path / "group/figures/sse/recovery.tsv")
     error = (found["estimated_hz"] - found["planted_hz"]).abs()
     print(
         f"\ndemo: {time.monotonic() - start:.0f} s; {error.count()} of 24 found; "

@@ -2,9 +2,9 @@ import pytest
 
 from eigenrhythm import EigenrhythmError
 from eigenrhythm.study.config_file import load_config
-from eigenrhythm.study.plan import STEP_VERSIONS, Study
+from eigenrhythm.study.plan import Study
 from eigenrhythm.study.recordings import read_recordings
-from tests.helpers import write_study
+from tests.helpers import steps_of, write_study
 
 TABLE = "subject\trun\tpath\n010\t01\té 1.edf\n010\t02\tb.edf\n8\tn/a\tc.edf\n"
 
@@ -88,7 +88,7 @@ def test_unmatched_participants_are_listed(tmp_path):
 
 def steps_that_differ(first, second):
     job = {"recording": "sub-01/sub-01"}
-    steps = set(STEP_VERSIONS) - {"simulate", "truth", "report"}
+    steps = set(steps_of("sse", "oca")) - {"simulate", "truth", "report"}
     return {step for step in steps if first.settings(step, job) != second.settings(step, job)}
 
 

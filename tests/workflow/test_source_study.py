@@ -1,5 +1,6 @@
 """The demo, cut down to three people, from simulated sensors to the report."""
 
+import re
 import subprocess
 import sys
 import zipfile
@@ -10,29 +11,34 @@ import pytest
 import eigenrhythm
 from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.study.demo import prepare_demo
+from eigenrhythm.study.methods import sse
 from eigenrhythm.study.plan import STEP_VERSIONS
 from tests.helpers import command, planned_rules, table
+
+OCA_MAPS = {"oca_summary", "oca_figure", "oca_group_figures"}
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     config = prepare_demo(folder)
-    config.write_text(config.read_text() + "sse: {n_permutations: 99}\n")
+    text = re.sub("methods: .*", "methods: [sse, oca]", config.read_text())
+    config.write_text(text + "sse: {n_permutations: 99}\n")
     header, *rows = (folder / "recordings.tsv").read_text().splitlines()
     (folder / "recordings.tsv").write_text("\n".join([header, *rows[:6:2]]))
     command("demo", folder, "--cores", 2)
     return folder
 
 
-def test_planted_generators_are_found_at_their_frequency_and_place(demo):
-    found = table(demo / "group/figures/recovery.tsv")
+@pytest.mark.parametrize("method", ["sse", "oca"])
+def test_planted_generators_are_found_at_their_frequency_and_place(demo, method):
+    found = table(demo / f"group/figures/{method}/recovery.tsv")
     assert len(found) == 6
     np.testing.assert_allclose(found["estimated_hz"], found["planted_hz"], atol=0.3)
     lobes = eigenrhythm.load(demo / "template/parcellation.nc")["lobe"].to_series()
     assert lobes[found["peak_channel"]].tolist() == found["generator"].tolist()
-    assert "6 of 6 planted rhythms were found" in (demo / "report.html").read_text()
-    assert (demo / "group/figures/alpha_component-1.png").exists()
+    assert (demo / "report.html").read_text().count("6 of 6 planted rhythms were found") == 2
+    assert (demo / "group/figures/sse/alpha_component-1.png").exists()
 
 
 def test_parcels_are_uncorrelated(demo):
@@ -45,7 +51,8 @@ def test_only_the_report_reads_the_truth(demo):
     assert planned_rules(demo / "config.yaml") == set()
     assert planned_rules(demo / "config.yaml", "--forcerun", "truth") == {
         "truth",
-        "group_figures",
+        "sse_group_figures",
+        "oca_group_figures",
         "report",
     }
 
@@ -53,15 +60,18 @@ def test_only_the_report_reads_the_truth(demo):
 @pytest.mark.parametrize(
     ("old", "new", "first"),
     [
-        ("{n_permutations", "{order: 8, n_permutations", set()),
-        ("atlas: aal38", "orthogonalize: false\n  atlas: aal38", set()),
-        ("atlas: aal38", "atlas: aal16", {"parcellation", "parcellate", "orthogonalize"}),
+        ("{n_permutations", "{order: 8, n_permutations", {"oca_group_figures"}),
+        ("atlas: aal38", "orthogonalize: false\n  atlas: aal38", OCA_MAPS),
+        (
+            "atlas: aal38",
+            "atlas: aal16",
+            {"parcellation", "parcellate", "orthogonalize", *OCA_MAPS},
+        ),
     ],
 )
 def test_changes_rerun_nothing_upstream(demo, old, new, first):
     (demo / "changed.yaml").write_text((demo / "config.yaml").read_text().replace(old, new))
-    steps = list(STEP_VERSIONS)
-    assert planned_rules(demo / "changed.yaml") == first | set(steps[steps.index("mvar") :])
+    assert planned_rules(demo / "changed.yaml") == {*first, *sse.STEP_VERSIONS, "tables", "report"}
 
 
 def test_snakemake_itself_sees_the_same_study(demo):

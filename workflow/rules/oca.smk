@@ -1,9 +1,12 @@
+from eigenrhythm.study.methods import oca
+
+
 rule oca:
     input:
-        signal=study.oca_signal,
+        signal=oca.signal(study),
         noise=study.noise_files,
     output:
-        oca=paths.OCA,
+        oca=oca.FIT,
     log:
         paths.log("oca"),
     threads: 1
@@ -17,11 +20,11 @@ rule oca:
 
 rule oca_summary:
     input:
-        oca=paths.OCA,
-        signal=study.oca_signal,
+        oca=oca.FIT,
+        signal=oca.signal(study),
         mapped=study.signal,
     output:
-        summary=paths.OCA_SUMMARY,
+        summary=oca.SUMMARY,
     log:
         paths.log("oca_summary"),
     threads: 1
@@ -31,3 +34,39 @@ rule oca_summary:
         settings=study.params("oca_summary"),
     script:
         "../../scripts/oca_summary.py"
+
+
+rule oca_figure:
+    input:
+        oca=oca.FIT,
+        summary=oca.SUMMARY,
+    output:
+        figure=oca.FIGURE,
+    log:
+        paths.log("oca_figure"),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        settings=study.params("oca_figure"),
+    script:
+        "../../scripts/oca_figure.py"
+
+
+rule oca_group_figures:
+    input:
+        summaries=study.for_all(oca.SUMMARY),
+        oscillators=oca.OSCILLATORS,
+        parcellation=[paths.PARCELLATION] if study.uses_sources else [],
+        truth=[paths.TRUTH] if study.config.simulation else [],
+    output:
+        figures=directory(oca.FIGURES),
+    log:
+        paths.log("oca_group_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("oca_group_figures"),
+    script:
+        "../../scripts/oca_group_figures.py"

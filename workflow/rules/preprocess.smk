@@ -5,6 +5,7 @@ rule clean:
         signal=paths.CLEAN,
         info=paths.INFO,
         sidecar=paths.sidecar(paths.INFO),
+        annotations=paths.with_sidecar(paths.ANNOTATIONS),
     log:
         paths.log("clean"),
     threads: 1

@@ -1,8 +1,12 @@
+from eigenrhythm.core.bands import BANDS
+from eigenrhythm.study.methods import sse
+
+
 rule mvar:
     input:
         signal=study.signal,
     output:
-        mvar=paths.MVAR,
+        mvar=sse.MVAR,
     log:
         paths.log("mvar"),
     threads: 1
@@ -17,9 +21,9 @@ rule mvar:
 rule null:
     input:
         signal=study.signal,
-        mvar=paths.MVAR,
+        mvar=sse.MVAR,
     output:
-        null=paths.NULL,
+        null=sse.NULL,
     log:
         paths.log("null"),
     threads: study.null_threads(workflow.resource_settings.cores)
@@ -33,10 +37,10 @@ rule null:
 
 rule modes:
     input:
-        mvar=paths.MVAR,
-        null=paths.NULL,
+        mvar=sse.MVAR,
+        null=sse.NULL,
     output:
-        sse=paths.SSE,
+        sse=sse.FIT,
     log:
         paths.log("modes"),
     threads: 1
@@ -46,3 +50,76 @@ rule modes:
         settings=study.params("modes"),
     script:
         "../../scripts/modes.py"
+
+
+rule networks:
+    input:
+        sse=study.for_all(sse.FIT),
+    output:
+        pca=expand(sse.PCA, band=BANDS),
+        components=paths.with_sidecar(sse.COMPONENTS),
+        scores=paths.with_sidecar(sse.SCORES),
+    log:
+        paths.log("networks", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=2000,
+    params:
+        settings=study.params("networks"),
+    script:
+        "../../scripts/networks.py"
+
+
+rule regression:
+    input:
+        components=sse.COMPONENTS,
+        scores=sse.SCORES,
+    output:
+        regression=paths.with_sidecar(sse.REGRESSION),
+    log:
+        paths.log("regression", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        settings=study.params("regression"),
+    script:
+        "../../scripts/regression.py"
+
+
+rule sse_figure:
+    input:
+        sse=sse.FIT,
+    output:
+        figure=sse.FIGURE,
+    log:
+        paths.log("sse_figure"),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        settings=study.params("sse_figure"),
+    script:
+        "../../scripts/sse_figure.py"
+
+
+rule sse_group_figures:
+    input:
+        pca=expand(sse.PCA, band=BANDS),
+        sse=study.for_all(sse.FIT),
+        modes=sse.MODES,
+        phenotypes=paths.PHENOTYPES,
+        regression=sse.REGRESSION,
+        parcellation=[paths.PARCELLATION] if study.uses_sources else [],
+        truth=[paths.TRUTH] if study.config.simulation else [],
+    output:
+        figures=directory(sse.FIGURES),
+    log:
+        paths.log("sse_group_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("sse_group_figures"),
+    script:
+        "../../scripts/sse_group_figures.py"

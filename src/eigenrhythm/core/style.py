@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from eigenrhythm.core.files import PathLike, atomic, stamp
 
@@ -22,6 +22,11 @@ LOBE_COLOURS = {
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def side_by_side(figure: Figure, *widths: float) -> list[SubFigure]:
+    grid = figure.add_gridspec(1, len(widths), width_ratios=widths)
+    return [figure.add_subfigure(grid[index]) for index in range(len(widths))]
 
 
 def tidy(axes: Axes, **labels: str) -> None:

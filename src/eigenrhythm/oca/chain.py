@@ -62,7 +62,7 @@ class Chain:
         self._levels = [_level(inner, coupling)]  # shared by chains of every length
 
     def solve(self, drive: Array) -> tuple[Array, Covariances]:
-        """The means for `drive` (time x epochs x states, time >= 2), and one epoch's covariances."""
+        """Means for `drive` (time x epochs x states, time >= 2), and one epoch's covariances."""
         return self._reduce(drive, 0, self._first, self._last)
 
     def _reduce(

@@ -127,7 +127,7 @@ def analytic_signals(fitted: xr.Dataset, signal: Signal) -> list[Array]:
 
 
 def maps_in(fitted: xr.Dataset, signal: Signal, derived: Signal) -> Array:
-    """Oscillators x channels of `derived`, any linear mixture of the fitted `signal` (as parcels)."""
+    """Oscillators x channels of `derived`, a linear mixture of the fitted `signal` (as parcels)."""
     white = fitted["whitener"].values @ _centred(signal).data
     patterns = np.linalg.solve(white @ white.T, white @ derived.data.T).T
     maps = complex_maps(patterns @ fitted["component_mixing"].values).T

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from eigenrhythm.core.scalp import draw_channels
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, tidy
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, side_by_side, tidy
 from eigenrhythm.oca.settings import BANDS
 from eigenrhythm.oca.summaries import members
 
@@ -25,7 +25,7 @@ _TRACE_SECONDS = 3.0
 
 def draw_fit(oca: "OCA", traces: Array | None, figure: Figure) -> Figure:
     """`traces` are analytic signals, as oscillators x times."""
-    overview, details = figure.subfigures(1, 2, width_ratios=(1, 2))
+    overview, details = side_by_side(figure, 1, 2)
     spectra, bounds, posterior = overview.subplots(3, 1, height_ratios=(2, 1.3, 0.6))
     _draw_spectra(oca, spectra)
     _draw_models(oca, bounds, posterior)

@@ -28,8 +28,10 @@ def checked_settings(
         raise ConfigError(f"n_oscillators may be at most {MAX_OSCILLATORS}, not {max(counts)}.")
     if selection not in ("maximum", "knee"):
         raise ConfigError(f"selection must be 'maximum' or 'knee', not {selection!r}.")
-    is_count = isinstance(n_pca_components, Integral) and n_pca_components >= 1
-    if not is_count and not (isinstance(n_pca_components, Real) and 0 < n_pca_components < 1):
+    is_count = isinstance(n_pca_components, Integral) and int(n_pca_components) >= 1
+    if not is_count and not (
+        isinstance(n_pca_components, Real) and 0 < float(n_pca_components) < 1
+    ):
         raise ConfigError(
             "n_pca_components must be a whole number, or a share of variance below 1, not "
             f"{n_pca_components!r}."
@@ -39,7 +41,7 @@ def checked_settings(
         ("tol", tol),
         ("max_duration", 1 if max_duration is None else max_duration),
     ):
-        if not isinstance(value, Real) or not 0 < value < math.inf:
+        if not isinstance(value, Real) or not 0 < float(value) < math.inf:
             raise ConfigError(f"{name} must be a positive number, not {value!r}.")
     return {
         "n_oscillators": sorted({int(count) for count in counts}),

@@ -24,12 +24,13 @@ def candidate_modes(white: Signal, count: int, rng: np.random.Generator) -> tupl
     possible = orders[(2 * orders <= epochs.shape[2]) & (equations >= 4 * (orders + 1) * size)]
     if not len(possible):
         raise DataError(
-            f"{white.duration:.3g} s of data is too short for {size} principal components: at least "
-            f"{9 * size / white.sfreq:.3g} s is needed. Use more data, or lower n_pca_components."
+            f"{white.duration:.3g} s of data is too short for {size} principal components: at "
+            f"least {9 * size / white.sfreq:.3g} s is needed. Use more data, or lower "
+            "n_pca_components."
         )
     aic, _ = information_criteria(fit_mvar(epochs, 1, white.sfreq, size), epochs, possible[-1])
     # A model of order p has at least p * size / 2 modes.
-    order = int(min(max(aic.argmin() + 1, 2, -(-2 * count // size)), possible[-1]))
+    order = min(max(int(aic.argmin()) + 1, 2, -(-2 * count // size)), int(possible[-1]))
     modes = decompose(fit_mvar(epochs, order, white.sfreq, size))
     radius, real = np.minimum(np.abs(modes.poles), _MAX_RADIUS), modes.poles.imag == 0
     drive = np.einsum(

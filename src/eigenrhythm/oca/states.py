@@ -73,7 +73,7 @@ def state_moments(epochs: Epochs, poles: Array, gain: Array, information: Array)
 
 def state_means(epochs: Epochs, poles: Array, gain: Array, information: Array) -> list[Array]:
     """For each segment in its original order, the complex states as oscillators x times."""
-    chain, found = _chain(poles, information), {}
+    chain, found = _chain(poles, information), dict[int, Array]()
     for members, stack in zip(epochs.members, epochs.stacks, strict=True):
         means = chain.solve(_drive(stack, gain))[0].transpose(1, 2, 0)
         found |= dict(zip(members, means[:, ::2] + 1j * means[:, 1::2], strict=True))

@@ -57,8 +57,8 @@ def sweep(white: Signal, settings: dict[str, Any], verbose: bool) -> tuple[Poste
         )
     if len(counts) > 1 and chosen == len(counts) - 1:
         warn(
-            f"The most oscillators tried, {counts[-1]}, were chosen, so more may fit better. Extend "
-            "n_oscillators, or select by the knee."
+            f"The most oscillators tried, {counts[-1]}, were chosen, so more may fit better. "
+            "Extend n_oscillators, or select by the knee."
         )
     models = xr.Dataset(
         {

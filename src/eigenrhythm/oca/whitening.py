@@ -49,7 +49,7 @@ def whitening(signal: Signal, noise_cov: Array, n_components: float) -> tuple[Ar
     whitener = (axes[:, noisy] / np.sqrt(variance[noisy])).T @ span
     power, axes = (part[..., ::-1] for part in np.linalg.eigh(whitener @ covariance @ whitener.T))
     if n_components < 1:
-        n_components = np.searchsorted(np.cumsum(power) / power.sum(), n_components) + 1
+        n_components = int(np.searchsorted(np.cumsum(power) / power.sum(), n_components)) + 1
     kept = slice(int(n_components))
     whitener = axes[:, kept].T @ whitener
     # Signs set by the components' own samples make the fit independent of channel order and sign.

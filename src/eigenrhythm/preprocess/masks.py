@@ -34,6 +34,22 @@ def annotated(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
     return good, np.unique(np.array(cuts, int))
 
 
+def annotated_events(raw: mne.io.BaseRaw) -> list[dict[str, float | str]]:
+    """The annotations that mark neither bad spans nor joins, in seconds from the first sample."""
+    notes = raw.annotations
+    return [
+        {
+            "onset": onset - raw.first_time,
+            "duration": duration,
+            "trial_type": " ".join(text.split()),
+        }
+        for onset, duration, text in zip(
+            notes.onset, notes.duration, notes.description, strict=True
+        )
+        if not text.lower().startswith(("bad", *_JOINS))
+    ]
+
+
 def split_at(spans: Array, cuts: Array) -> Array:
     pieces: list[tuple[int, int]] = []
     for start, stop in spans:

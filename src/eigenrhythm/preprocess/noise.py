@@ -28,8 +28,8 @@ def match_noise(signal: Signal, noise: Any) -> tuple[Signal, Array]:
     shared = [name for name in signal.ch_names if name.replace(" ", "") in rows]
     if 2 * len(shared) <= len(signal.ch_names):
         raise DataError(
-            f"The noise covers only {len(shared)} of the {len(signal.ch_names)} good channels. Give "
-            "one from the same sensors, or none."
+            f"The noise covers only {len(shared)} of the {len(signal.ch_names)} good channels. "
+            "Give one from the same sensors, or none."
         )
     if lacking := [name for name in signal.ch_names if name not in shared]:
         warn(f"Channels that are bad or absent in the noise are left out: {', '.join(lacking)}.")

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.scalp import draw_channels
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.style import DIVERGING, LOBE_COLOURS, literal, new_figure
+from eigenrhythm.core.style import DIVERGING, LOBE_COLOURS, literal, new_figure, side_by_side
 from eigenrhythm.report.cortex import Cortex
 
 _SHOWN_SHARE, _MAX_SHOWN = 0.15, 120  # of the connections, in the circle
@@ -25,7 +25,7 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     limit = np.abs(matrix).max()
     colours = ScalarMappable(Normalize(-limit, limit), DIVERGING)
     figure = new_figure(12, 4.2)
-    panels = figure.subfigures(1, 3, width_ratios=(0.85, 1.15, 1.05))
+    panels = side_by_side(figure, 0.85, 1.15, 1.05)
     place, square, circle = (panel.subplots() for panel in panels)
     if cortex:
         cortex.draw(place, matrix.diagonal(), colours)

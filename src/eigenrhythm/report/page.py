@@ -2,17 +2,13 @@
 
 import base64
 import math
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import pandas as pd
 import yaml
 
-from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.files import read_json, stamp, write_text
-from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.oca.settings import BANDS as OCA_BANDS
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
@@ -24,67 +20,22 @@ def write_report(job: Job) -> None:
     rows = zip(
         notes.items(), phenotypes.to_dict("records"), quality.to_dict("records"), strict=True
     )
-    unused = {"sse": ("sse", "group"), "oca": ("oca",)}
-    hidden = [
-        key for method, keys in unused.items() if method not in config["methods"] for key in keys
-    ]
     page = _template().render(
         **stamp(),
         config=config,
-        config_text=yaml.safe_dump(
-            {k: v for k, v in config.items() if k not in hidden},
-            sort_keys=False,
-            allow_unicode=True,
-        ),
+        config_text=yaml.safe_dump(config, sort_keys=False, allow_unicode=True),
         excluded=settings["excluded"],
         unmatched=settings["unmatched"],
         recordings=[
             {**measures, **checks, **note, "name": name} for (name, note), measures, checks in rows
         ],
         n_people=phenotypes["subject"].nunique(),
-        sse=_sse(job, phenotypes) if "sse" in config["methods"] else None,
-        oca=_oca(job, phenotypes) if "oca" in config["methods"] else None,
+        methods={
+            name: import_module(f"{__package__}.{name}_section").context(job, phenotypes)
+            for name in settings["methods"]
+        },
     )
     write_text(job.output.report, page)
-
-
-def _figures(group: str, per_recording: list[str]) -> dict[str, Any]:
-    recovery = Path(group, "recovery.tsv")
-    return {
-        "figures": Path(group),
-        "recording_figures": list(map(Path, per_recording)),
-        "recovery": read_table(str(recovery)) if recovery.exists() else None,
-    }
-
-
-def _sse(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
-    return _figures(job.input.sse_group_figures, job.input.sse_figures) | {
-        "n_modes": len(read_table(job.input.modes)),
-        "iaf": phenotypes["iaf_hz"].dropna(),
-        "bands": _bands(job),
-    }
-
-
-def _oca(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
-    return _figures(job.input.oca_group_figures, job.input.oca_figures) | {
-        "counts": phenotypes["oca_n_oscillators"],
-        "alpha": phenotypes["oca_alpha_frequency_hz"].dropna(),
-        "bands": list(OCA_BANDS),
-        "coupling": read_table(job.input.coupling),
-    }
-
-
-def _bands(job: Job) -> list[dict[str, Any]]:
-    components, slopes = read_table(job.input.components), read_table(job.input.regression)
-    return [
-        {
-            **read_dataset(path).attrs,
-            "limits": limits,
-            "components": components[components["band"] == band].to_dict("records"),
-            "slopes": slopes[slopes["band"] == band].to_dict("records"),
-        }
-        for (band, limits), path in zip(BANDS.items(), job.input.pca, strict=True)
-    ]
 
 
 def _template() -> jinja2.Template:

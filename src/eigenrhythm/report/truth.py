@@ -17,7 +17,7 @@ from eigenrhythm.study.result_tables import Row, identity, read_table, write_tab
 
 
 def write_recovery(job: Job, rhythms: Iterable[xr.DataArray]) -> None:
-    """`rhythms` are each recording's power, as rhythms x channels, with a `frequency` coordinate."""
+    """`rhythms` are each recording's power: rhythms x channels, with a `frequency` coordinate."""
     truth, rows = read_table(job.input.truth[0]), []
     for recording, power in zip(job.settings["recordings"], rhythms, strict=True):
         planted = truth[truth["subject"] == recording["subject"]]

@@ -1,33 +1,21 @@
 """The config model: the one source of the defaults, the JSON schema and the reference page."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from eigenrhythm.oca.settings import checked_settings
-from eigenrhythm.sse.settings import check_settings
+from eigenrhythm.study.methods import Method, module_of
+from eigenrhythm.study.methods.oca import OCA
+from eigenrhythm.study.methods.sse import SSE, Group
+from eigenrhythm.study.section import Count, Positive, Ratio, Section
 
 ChannelType = Literal["mag", "grad", "eeg", "seeg", "ecog", "dbs", "misc"]
-Positive = Annotated[float, Field(gt=0)]
-Ratio = Annotated[float, Field(gt=1)]
-Count = Annotated[int, Field(ge=1)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_section_is_default(cls, values: Any) -> Any:
-        return {} if values is None else values
 
 
 class Input(Section):
     recordings: Path
-    """Table with the columns subject and path, and optionally session, task, run, noise, exclude."""
+    """Table with the columns subject and path; optionally session, task, run and others."""
     participants: Path | None = None
     """Table of covariates, with a column subject or participant_id."""
 
@@ -73,62 +61,6 @@ class Sources(Section):
     """Remove zero-lag leakage between parcels by symmetric orthogonalisation."""
 
 
-class SSE(Section):
-    order: Count = 12
-    """Lags of the MVAR model."""
-    n_permutations: Count = 1000
-    """Surrogates in the null distribution; at least 1 / alpha - 1."""
-    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.01
-    """Family-wise false-alarm rate over a recording's modes."""
-    epoch_duration: Positive = 2.0
-    """Seconds per epoch. The model and its surrogates are fitted within epochs."""
-    band: tuple[float, float] | None = None
-    """Test only the modes in this range, in Hz. [2, 40] suits EEG. Null tests them all."""
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        check_settings(self.order, self.n_permutations, self.alpha, self.epoch_duration, self.band)
-        return self
-
-
-class OCA(Section):
-    space: Literal["sensors", "parcels"] = "sensors"
-    """Fit the cleaned channels, or the parcels of space: sources."""
-    n_oscillators: Annotated[list[Count], Field(min_length=1)] = [5, 10, 15, 20, 30]
-    """A model is fitted for each of these numbers, and one is chosen."""
-    selection: Literal["maximum", "knee"] = "maximum"
-    """Choose the highest bound, or the number at which it stops rising steeply."""
-    n_pca_components: Count | Annotated[float, Field(gt=0, lt=1)] = 0.999
-    """Principal components of the whitened data to keep or, below 1, their share of the variance."""
-    max_duration: Positive | None = 60.0
-    """Fit only the first this many seconds of each recording's good data. Null fits all."""
-    max_iter: Count = 1000
-    """Most variational passes for each model."""
-    tol: Positive = 1e-6
-    """A fit has converged when a pass adds less than this to the bound, per sample and component."""
-    n_surrogates: Count = 1000
-    """Surrogates for the test of phase-amplitude coupling."""
-
-    @field_validator("n_oscillators", mode="before")
-    @classmethod
-    def _one_number_is_a_list(cls, value: Any) -> Any:
-        return value if isinstance(value, list | tuple) else [value]
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        checked_settings(**self.model_dump(exclude={"space", "n_surrogates"}))
-        return self
-
-
-class Group(Section):
-    n_components: Count = 4
-    """Principal components to keep in each band."""
-    n_splits: Count = 500
-    """Random halves, by mode and by participant, for each component's reliability."""
-    normalize_networks: bool = False
-    """Scale each mode's network to unit norm first, so that the strongest modes do not dominate."""
-
-
 class Simulation(Section):
     duration: Annotated[float, Field(ge=10)] = 120.0
     """Seconds per simulated recording."""
@@ -145,8 +77,8 @@ class Config(Section):
     """Folder for all results."""
     space: Literal["sources", "channels"] = "sources"
     """Analyse parcels of a source model, or the channels as they are."""
-    methods: Annotated[list[Literal["sse", "oca"]], Field(min_length=1)] = ["sse"]
-    """Methods to run: sse, oca."""
+    methods: Annotated[list[Method], Field(min_length=1)] = ["sse"]
+    """Methods to run, each named like its section below."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Each recording's seed follows from this and the recording's own name."""
     preprocess: Preprocess = Preprocess()
@@ -164,14 +96,6 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
-        if self.oca.space == "parcels" and self.space != "sources":
-            raise ValueError("oca.space: parcels needs space: sources.")
-        sfreq, sse = self.preprocess.sfreq, self.sse
-        if sse.band and sse.band[0] >= sfreq / 2:
-            raise ValueError("sse.band must start below half of preprocess.sfreq.")
-        if round(sse.epoch_duration * sfreq) < 2 * sse.order:
-            raise ValueError(
-                f"sse.epoch_duration must be at least {2 * sse.order / sfreq:.3g} s for sse.order "
-                f"{sse.order} at {sfreq:g} Hz."
-            )
+        for method in self.methods:
+            module_of(method).check(self)
         return self

@@ -72,6 +72,7 @@ def _confine() -> None:
         MPLBACKEND="agg",
         MPLCONFIGDIR=str(cache),
         _MNE_FAKE_HOME_DIR=str(cache),  # MNE locks its settings file even to read it
+        NUMBA_CACHE_DIR=str(cache / "numba"),
         HDF5_USE_FILE_LOCKING="FALSE",  # each file has one writer; locks fail on shared disks
     )
 

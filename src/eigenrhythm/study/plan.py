@@ -1,6 +1,9 @@
 """A checked study, and what the workflow needs to know about it."""
 
+from collections import ChainMap
+from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from eigenrhythm.core.errors import ConfigError
@@ -8,11 +11,12 @@ from eigenrhythm.core.files import write_json
 from eigenrhythm.sources import BUILTIN_ATLASES
 from eigenrhythm.study import paths
 from eigenrhythm.study.config import Config
+from eigenrhythm.study.methods import METHODS, module_of
 from eigenrhythm.study.recordings import read_participants, read_recordings
 from eigenrhythm.study.user_tables import read_atlas_labels
 
 # Raise a step's version when its code gives different results, and the step will run again.
-STEP_VERSIONS = {
+_SHARED_VERSIONS = {
     "simulate": 1,
     "truth": 1,
     "anatomy": 1,
@@ -22,19 +26,12 @@ STEP_VERSIONS = {
     "beamform": 1,
     "parcellate": 1,
     "orthogonalize": 1,
-    "mvar": 1,
-    "null": 1,
-    "modes": 1,
-    "oca": 1,
-    "oca_summary": 1,
     "tables": 1,
-    "networks": 1,
-    "regression": 1,
-    "sse_figure": 1,
-    "sse_group_figures": 1,
-    "oca_figure": 1,
-    "oca_group_figures": 1,
     "report": 1,
+}
+_OWNERS = {step: module_of(name) for name in METHODS for step in module_of(name).STEP_VERSIONS}
+STEP_VERSIONS = _SHARED_VERSIONS | {
+    step: owner.STEP_VERSIONS[step] for step, owner in _OWNERS.items()
 }
 _MAX_NULL_THREADS = 8
 
@@ -42,6 +39,7 @@ _MAX_NULL_THREADS = 8
 class Study:
     def __init__(self, config: Config) -> None:
         self.config = config
+        self.methods = [name for name in METHODS if name in config.methods]
         listed = read_recordings(config.input.recordings, must_exist=config.simulation is None)
         self.recordings = {each.stem: each for each in listed if not each.exclude}
         self.excluded = [each for each in listed if each.exclude]
@@ -77,13 +75,26 @@ class Study:
             return paths.CLEAN
         return paths.ORTHOGONAL if self.config.sources.orthogonalize else paths.PARCELS
 
-    @property
-    def oca_signal(self) -> str:
-        return self.signal if self.config.oca.space == "parcels" else paths.CLEAN
+    def table_inputs(self) -> dict[str, Any]:
+        return self._gather(lambda method: method.table_inputs(self))
 
-    def with_method(self, method: str, **files: Any) -> dict[str, Any]:
-        """A rule's named files, if the study runs that method."""
-        return files if method in self.config.methods else {}
+    def table_outputs(self) -> dict[str, Any]:
+        tables = self._gather(lambda method: method.TABLES)
+        return {name: paths.with_sidecar(path) for name, path in tables.items()}
+
+    def report_inputs(self) -> dict[str, Any]:
+        return self._gather(lambda method: method.report_inputs(self))
+
+    def _gather(self, files_of: Callable[[ModuleType], dict[str, Any]]) -> dict[str, Any]:
+        return dict(ChainMap(*(files_of(module_of(name)) for name in self.methods)))
+
+    def seed(self, wildcards: Any) -> int:
+        return self.recordings[wildcards["recording"]].seed(self.config.seed)
+
+    def events_file(self, wildcards: Any) -> str:
+        """The recording's own events table, or else its annotations."""
+        stem = wildcards["recording"]
+        return str(self.recordings[stem].events or paths.ANNOTATIONS.format(recording=stem))
 
     def noise_files(self, wildcards: Any) -> list[str]:
         noise = self.recordings[wildcards["recording"]].noise
@@ -116,11 +127,13 @@ class Study:
         return for_job
 
     def settings(self, step: str, wildcards: Any) -> dict[str, Any]:
-        config, sse = self.config, self.config.sse
+        if step in _OWNERS:
+            return dict(_OWNERS[step].settings(self, step, wildcards))
+        config = self.config
         match step:
             case "simulate" | "truth":
                 assert config.simulation is not None
-                chosen = {"recordings": self._entities()} if step == "truth" else {}
+                chosen = {"recordings": self.entities()} if step == "truth" else {}
                 return {**config.simulation.model_dump(), "seed": config.seed, **chosen}
             case "anatomy":
                 return {"grid_spacing_mm": config.sources.grid_spacing_mm}
@@ -131,35 +144,16 @@ class Study:
                 return {**config.preprocess.model_dump(), "for_sources": self.uses_sources}
             case "beamform":
                 return {"regularization": config.sources.regularization}
-            case "mvar":
-                return {"order": sse.order, "epoch_duration": sse.epoch_duration}
-            case "null" | "modes":
-                seed = self.recordings[wildcards["recording"]].seed(config.seed)
-                unread = {"alpha"} if step == "null" else None
-                return {**sse.model_dump(mode="json", exclude=unread), "random_state": seed}
-            case "oca":
-                seed = self.recordings[wildcards["recording"]].seed(config.seed)
-                cleaning = (
-                    self.settings("clean", wildcards) if self.noise_files(wildcards) else None
-                )
-                fitting = config.oca.model_dump(exclude={"space", "n_surrogates"})
-                return {**fitting, "random_state": seed, "noise_cleaning": cleaning}
-            case "oca_summary":
-                return {"n_surrogates": config.oca.n_surrogates}
             case "tables":
-                people = {"recordings": self._entities(), "participants": self.participants}
-                return {**people, "methods": sorted(set(config.methods))}
-            case "networks":
-                group = config.group.model_dump()
-                return {"recordings": self._entities(), **group, "seed": config.seed}
-            case "sse_group_figures" | "oca_group_figures":
-                return {"recordings": self._entities()}
+                people = {"recordings": self.entities(), "participants": self.participants}
+                return {**people, "methods": self.methods}
             case "report":
                 return {
-                    "recordings": self._entities(),
+                    "recordings": self.entities(),
                     "excluded": [[each.name, each.exclude] for each in self.excluded],
                     "unmatched": self.unmatched_participants(),
-                    "config": config.model_dump(mode="json", exclude={"input", "output"}),
+                    "methods": self.methods,
+                    "config": config.model_dump(mode="json", exclude=self._unreported()),
                 }
         return {}
 
@@ -181,8 +175,12 @@ class Study:
         content = {"config": self.config.model_dump(mode="json")}
         write_json(self.config.output / paths.RESOLVED_CONFIG, content)
 
-    def _entities(self) -> list[dict[str, str]]:
+    def entities(self) -> list[dict[str, str]]:
         return [{"name": each.name, **each.entities} for each in self.recordings.values()]
+
+    def _unreported(self) -> set[str]:
+        unused = set(METHODS) - set(self.methods)
+        return {"input", "output", *unused, *(["group"] if "sse" in unused else [])}
 
     def _check_output(self, recordings: list[Path]) -> None:
         output = self.config.output.resolve()

@@ -12,7 +12,7 @@ from eigenrhythm.study.text import nearest
 from eigenrhythm.study.user_tables import Row, read_rows
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "run": "run"}
-_COLUMNS = (*ENTITIES, "path", "noise", "exclude")
+_COLUMNS = (*ENTITIES, "path", "noise", "events", "exclude")
 _NOT_EXCLUDED = ("", "no", "false", "0")
 _COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
 _PROBLEMS_SHOWN = 20
@@ -24,6 +24,7 @@ class Recording:
     path: Path
     exclude: str  # the reason, or ""
     noise: Path | None = None  # a noise covariance or an empty-room recording
+    events: Path | None = None  # a BIDS events table
 
     @property
     def name(self) -> str:
@@ -36,7 +37,7 @@ class Recording:
 
     @property
     def named_paths(self) -> list[Path]:
-        return [self.path, self.noise] if self.noise else [self.path]
+        return [path for path in (self.path, self.noise, self.events) if path]
 
     def _parts(self, entities: dict[str, str]) -> list[str]:
         values = ((short, self.entities[name]) for name, short in entities.items())
@@ -100,12 +101,15 @@ def read_recordings(table: Path, must_exist: bool = True) -> list[Recording]:
 
 
 def _recording(row: Row, folder: Path) -> Recording:
-    reason, noise = row.cells.get("exclude", ""), row.cells.get("noise")
+    reason = row.cells.get("exclude", "")
     return Recording(
         {name: _entity(row, name) for name in ENTITIES},
         _located(row.cells["path"], folder),
         "" if reason.lower() in _NOT_EXCLUDED else reason,
-        _located(noise, folder) if noise else None,
+        *(
+            _located(row.cells[c], folder) if row.cells.get(c) else None
+            for c in ("noise", "events")
+        ),
     )
 
 

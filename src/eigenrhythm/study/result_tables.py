@@ -9,12 +9,16 @@ import pandas as pd
 from eigenrhythm.core.files import atomic, read_json, write_json
 from eigenrhythm.core.resources import resource_rows
 from eigenrhythm.study import paths
+from eigenrhythm.study.methods import METHODS
 from eigenrhythm.study.recordings import ENTITIES
 
 Row = dict[str, Any]
+# One recording's rows for a method's own tables, its phenotypes, its quality checks, and its notes.
+Contribution = tuple[dict[str, list[Row]], Row, Row, dict[str, Any]]
 
 MISSING = "n/a"
 _TEXT = (*ENTITIES, "peak_channel", "flag", "note")
+_JOINT_TABLES = ("phenotypes", "quality")  # these have the columns of the methods that ran
 
 
 def identity(recording: dict[str, str]) -> Row:
@@ -26,13 +30,22 @@ def rows_of(columns: dict[str, Any]) -> list[Row]:
 
 
 def table_columns(path: str, methods: Collection[str]) -> dict[str, dict[str, str]]:
-    """In order, each with its description. resources/columns.tsv is their one definition."""
-    return {
-        row["column"]: {"Description": row["description"]}
-        | ({"Units": row["unit"]} if row["unit"] else {})
-        for row in resource_rows("columns.tsv")
-        if Path(path).stem in row["tables"].split() and row["method"] in ("", *methods)
-    }
+    """In order, each with its description. resources/columns is their one definition."""
+    table, columns = Path(path).stem, dict[str, dict[str, str]]()
+    if table.startswith("sub-"):
+        table = table.rpartition("_")[2]
+    for owner in ("shared", *(methods if table in _JOINT_TABLES else METHODS)):
+        for row in resource_rows(f"columns/{owner}.tsv"):
+            if table in row["tables"].split():
+                columns |= _described(row)
+    return columns
+
+
+def _described(row: dict[str, str]) -> dict[str, dict[str, str]]:
+    if row["column"] == "recording":
+        return {name: {"Description": f"The recording's {name}."} for name in ENTITIES}
+    units = {"Units": row["unit"]} if row["unit"] else {}
+    return {row["column"]: {"Description": row["description"], **units}}
 
 
 def write_table(
@@ -41,7 +54,7 @@ def write_table(
     """Columns that no row has, as when nothing was estimated, are written as missing."""
     columns, table = table_columns(path, methods) | (extra_columns or {}), pd.DataFrame(rows)
     if undescribed := set(table.columns) - set(columns):
-        raise KeyError(f"columns.tsv does not describe {sorted(undescribed)}")
+        raise KeyError(f"resources/columns does not describe {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)
     with atomic(path) as partial:
         table.to_csv(partial, sep="\t", index=False, na_rep=MISSING, float_format="%.10g")

@@ -19,7 +19,7 @@ class Row:
     cells: dict[str, str]  # by lower-case column name; a missing value is an empty string
 
 
-def read_rows(path: Path, required: tuple[str, ...]) -> list[Row]:
+def read_rows(path: Path, required: tuple[str, ...], may_be_empty: bool = False) -> list[Row]:
     """Tab, comma or semicolon: whichever shows a header with the required columns."""
     text = read_text(path)
     for delimiter in "\t,;":
@@ -28,6 +28,8 @@ def read_rows(path: Path, required: tuple[str, ...]) -> list[Row]:
             header = _column_names(cells)
             if set(header).issuperset(required):
                 _check_title(lines[:index], path)
+                if not lines[index + 1 :] and not may_be_empty:
+                    raise ConfigError(f"{path} has a header and no rows. Add at least one.")
                 return _rows(lines[index + 1 :], header, path)
     raise ConfigError(
         f"{path} has no header with the column(s) {' and '.join(required)}. Its first line is "
@@ -85,8 +87,6 @@ def _rows(lines: list[tuple[int, list[str]]], header: list[str], path: Path) -> 
         rows.append(
             Row(number, {name: value for name, value in zip(header, values, strict=False) if name})
         )
-    if not rows:
-        raise ConfigError(f"{path} has a header and no rows. Add at least one.")
     return rows
 
 

@@ -6,13 +6,17 @@ import mne
 
 from eigenrhythm.core.files import atomic, write_json
 from eigenrhythm.preprocess.clean import CleanSettings, clean
+from eigenrhythm.preprocess.masks import annotated_events
 from eigenrhythm.preprocess.read import read_recording
 from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import write_table
 from eigenrhythm.study.steps.signals import write_signal
 
 
 def clean_recording(job: Job) -> None:
-    cleaned = clean(read_recording(Path(job.input[0])), CleanSettings(**job.settings))
+    raw = read_recording(Path(job.input[0]))
+    write_table(job.output.annotations[0], annotated_events(raw))
+    cleaned = clean(raw, CleanSettings(**job.settings))
     quality = {
         "recorded_seconds": cleaned.recorded_seconds,
         "good_seconds": cleaned.signal.duration,

@@ -4,9 +4,20 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.bands import band_names
-from eigenrhythm.oca.estimator import OCA
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.oca.estimator import OCA, restore
 from eigenrhythm.oca.settings import BANDS
-from eigenrhythm.study.result_tables import Row, rows_of
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import Contribution, Row, rows_of
+from eigenrhythm.study.steps.signals import merged, quality_of
+
+
+def contribution(job: Job, index: int) -> Contribution:
+    stored = read_dataset(job.input.oca[index])
+    oca, summary = restore(stored), read_dataset(job.input.oca_summaries[index])
+    own = {"oscillators": oscillator_rows(oca, summary), "coupling": coupling_rows(summary)}
+    notes = merged(quality_of(stored), quality_of(summary))
+    return own, phenotype_row(oca), quality_row(stored), notes
 
 
 def oscillator_rows(oca: OCA, summary: xr.Dataset) -> list[Row]:

@@ -3,9 +3,18 @@
 import numpy as np
 
 from eigenrhythm.core.bands import BANDS, band_names, in_band
-from eigenrhythm.sse.estimator import SSE
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.sse.estimator import SSE, restore
 from eigenrhythm.sse.results import is_rhythm
-from eigenrhythm.study.result_tables import Row, rows_of
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import Contribution, Row, rows_of
+from eigenrhythm.study.steps.signals import quality_of
+
+
+def contribution(job: Job, index: int) -> Contribution:
+    stored = read_dataset(job.input.sse[index])
+    sse = restore(stored)
+    return {"modes": mode_rows(sse)}, phenotype_row(sse), quality_row(sse), quality_of(stored)
 
 
 def mode_rows(sse: SSE) -> list[Row]:

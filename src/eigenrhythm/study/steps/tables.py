@@ -1,44 +1,14 @@
 """The group tables that hold every recording's own results."""
 
 from collections import defaultdict
+from importlib import import_module
 
 import numpy as np
 
 from eigenrhythm.core.files import write_json
-from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.oca import estimator as oca_estimator
-from eigenrhythm.sse import estimator as sse_estimator
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import Row, identity, write_table
-from eigenrhythm.study.steps import oca_rows, sse_rows
-from eigenrhythm.study.steps.signals import Quality, merged, quality_of
-
-# A method's rows for tables of its own, its phenotypes, its quality checks, and its notes.
-Contribution = tuple[dict[str, list[Row]], Row, Row, Quality]
-
-
-def _from_sse(job: Job, index: int) -> Contribution:
-    stored = read_dataset(job.input.sse[index])
-    sse = sse_estimator.restore(stored)
-    own = {"modes": sse_rows.mode_rows(sse)}
-    return own, sse_rows.phenotype_row(sse), sse_rows.quality_row(sse), quality_of(stored)
-
-
-def _from_oca(job: Job, index: int) -> Contribution:
-    stored, summary = (
-        read_dataset(job.input.oca[index]),
-        read_dataset(job.input.oca_summaries[index]),
-    )
-    oca = oca_estimator.restore(stored)
-    own = {
-        "oscillators": oca_rows.oscillator_rows(oca, summary),
-        "coupling": oca_rows.coupling_rows(summary),
-    }
-    notes = merged(quality_of(stored), quality_of(summary))
-    return own, oca_rows.phenotype_row(oca), oca_rows.quality_row(stored), notes
-
-
-_METHODS = {"sse": _from_sse, "oca": _from_oca}
+from eigenrhythm.study.steps.signals import Quality, merged
 
 
 def write_tables(job: Job) -> None:
@@ -47,7 +17,9 @@ def write_tables(job: Job) -> None:
         who = identity(recording)
         phenotypes, quality, record = dict(who), dict(who), Quality()
         for method in methods:
-            own, measures, checks, method_notes = _METHODS[method](job, index)
+            own, measures, checks, method_notes = import_module(
+                f"{__package__}.{method}_rows"
+            ).contribution(job, index)
             for name, rows in own.items():
                 tables[name] += [who | row for row in rows]
             phenotypes, quality = phenotypes | measures, quality | checks

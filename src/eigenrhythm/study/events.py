@@ -1,0 +1,42 @@
+"""A recording's events, from a BIDS events table or the table made from its annotations."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from eigenrhythm.core.errors import ConfigError, warn
+from eigenrhythm.core.files import PathLike
+from eigenrhythm.study.user_tables import Row, read_rows
+
+
+def read_events(path: PathLike) -> pd.DataFrame:
+    """By `onset`, in seconds from the first sample; with `duration` (or NaN) and `trial_type`."""
+    path = Path(path)
+    rows = read_rows(path, ("onset",), may_be_empty=True)
+    events = pd.DataFrame(
+        {
+            name: pd.Series([_seconds(row, name, path) for row in rows], dtype=float)
+            for name in ("onset", "duration")
+        }
+    )
+    names = [row.cells.get("trial_type", row.cells.get("value", "event")) for row in rows]
+    events["trial_type"] = pd.Series(names, dtype=str)
+    unknown = events["onset"].isna() | (events["trial_type"] == "")
+    if unknown.any():
+        warn(f"{unknown.sum()} event(s) in {path.name} have no onset or type, and are left out.")
+    return events[~unknown].sort_values("onset", kind="stable", ignore_index=True)
+
+
+def _seconds(row: Row, column: str, path: Path) -> float:
+    if not (text := row.cells.get(column)):
+        return math.nan
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not math.isfinite(seconds) or (column == "duration" and seconds < 0):
+        raise ConfigError(
+            f"{path}, line {row.line}: {column} is {text!r}. Give seconds, with a decimal point."
+        )
+    return seconds
