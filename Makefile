@@ -38,6 +38,7 @@ validate: reference
 bench: reference
 	$(BIN)/python -m benchmarks.permutation
 	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.oca
 
 # Rewrites what is generated from the config model.
 docs: install

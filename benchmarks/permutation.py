@@ -1,11 +1,10 @@
 """Time per permutation at the paper's size, on one thread, beside the plain way and sails."""
 
-import time
-
 import numpy as np
 import sails
 from threadpoolctl import threadpool_limits
 
+from benchmarks.timing import seconds
 from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sse import surrogates
 from eigenrhythm.sse.null import permutation_null
@@ -25,12 +24,6 @@ def parcels(rng):
     for row in data[: CHANNELS // 3]:
         row += rng.uniform(0.3, 1.5) * oscillator(rng, rng.uniform(9, 11), 0.3, SFREQ, (SAMPLES,))
     return data
-
-
-def seconds(function, *arguments, **options):
-    start = time.process_time()
-    function(*arguments, **options)
-    return time.process_time() - start
 
 
 def with_sails(epochs):

@@ -71,11 +71,11 @@ oca:
   # Fit the cleaned channels, or the parcels of space: sources.
   space: sensors
   # A model is fitted for each of these numbers, and one is chosen.
-  n_oscillators: [5, 10, 15, 20, 30]
+  n_oscillators: [5, 10, 20, 30, 40]
   # Choose the highest bound, or the number at which it stops rising steeply.
   selection: maximum
-  # Principal components of the whitened data to keep or, below 1, their share of variance.
-  n_pca_components: 0.999
+  # Most principal components of the whitened data to keep or, below 1, a share of variance.
+  n_pca_components: 30
   # Fit only the first this many seconds of each recording's good data. Null fits all.
   max_duration: 60.0
   # Most variational passes for each model.

@@ -4,9 +4,8 @@ input:
 output: .
 methods: [sse, oca]
 oca:
-  n_oscillators: [2, 4, 6, 10]
-  selection: knee # the 1/f background gains from every oscillator added
-  n_pca_components: 30
+  n_oscillators: [3, 5, 7, 9]
+  n_pca_components: 6 # the default, 30, needs about 20 oscillators for the 1/f background
 sources:
   atlas: aal38 # aal78, the default, takes over twice as long
 simulation:

@@ -83,6 +83,14 @@ def write_study(folder, rows, **settings):
     return folder / "config.yaml"
 
 
+def eyes_rows(real_data):
+    return [
+        {"subject": subject, "task": task, "path": real_data / f"eegmmidb/{subject}{run}.edf"}
+        for subject in ("S001", "S002", "S003")
+        for task, run in (("open", "R01"), ("closed", "R02"))
+    ]
+
+
 def command(*words, expect=0, **options):
     """Runs the command as a user would, and returns all that it printed."""
     done = subprocess.run(

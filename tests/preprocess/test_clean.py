@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import welch
 
 from eigenrhythm import EigenrhythmError, EigenrhythmWarning
+from eigenrhythm.preprocess.filters import resample_and_filter
 from tests.helpers import EEG_NAMES, cleaned, eeg_raw
 
 
@@ -157,3 +158,11 @@ def test_real_files(real_data, name, channels, ranks):
     assert (len(result.signal.ch_names), result.ranks) == (channels, ranks)
     if name.startswith("eegm"):
         assert 0.7 < result.bad_seconds["flat or missing"] < 2.1
+
+
+def test_the_high_pass_adds_no_slow_swing_at_a_segments_edge(rng):
+    filtered = resample_and_filter(
+        rng.standard_normal((400, 1200)), [*range(400)], 120, 120, (1, None)
+    )
+    swing = filtered.reshape(400, -1, 24).mean(axis=2).std(axis=0)
+    assert max(swing[0], swing[-1]) < 1.3 * np.median(swing)

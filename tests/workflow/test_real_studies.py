@@ -3,7 +3,7 @@
 import pytest
 
 import eigenrhythm
-from tests.helpers import command, table, write_study
+from tests.helpers import command, eyes_rows, table, write_study
 
 
 def test_alpha_frequencies_of_a_real_cohort(real_data, tmp_path):
@@ -31,11 +31,7 @@ def test_alpha_frequencies_of_a_real_cohort(real_data, tmp_path):
 @pytest.fixture(scope="module")
 def eyes(real_data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("eegmmidb")
-    rows = [
-        {"subject": subject, "task": task, "path": real_data / f"eegmmidb/{subject}{run}.edf"}
-        for subject in ("S001", "S002", "S003")
-        for task, run in (("open", "R01"), ("closed", "R02"))
-    ]
+    rows = eyes_rows(real_data)
     command("run", write_study(folder, rows, sources={"atlas": "aal38"}, sse={"band": [2, 40]}))
     return folder
 

@@ -48,7 +48,7 @@ class OCA:
     selection : "maximum" or "knee"
         Choose the model with the highest bound, or the one where the bound stops rising steeply.
     n_pca_components : int or float
-        Principal components of the whitened data to keep or, below 1, their share of the variance.
+        Most principal components of the whitened data to keep or, below 1, their share of variance.
     max_duration : float or None
         Fit only the first this many seconds of good data.
     max_iter : int
@@ -83,9 +83,9 @@ class OCA:
 
     def __init__(
         self,
-        n_oscillators: int | Iterable[int] = (5, 10, 15, 20, 30),
+        n_oscillators: int | Iterable[int] = (5, 10, 20, 30, 40),
         selection: str = "maximum",
-        n_pca_components: float = 0.999,
+        n_pca_components: float = 30,
         max_duration: float | None = None,
         max_iter: int = 1000,
         tol: float = 1e-6,

@@ -25,8 +25,6 @@ def fit_oscillators(
     noise = high_frequency_noise(used) if noise_cov is None else noise_cov
     whitener, patterns = whitening(used, noise, settings["n_pca_components"])
     size = len(whitener)
-    if size < settings["n_pca_components"]:
-        warn(f"The data and the noise span {size} components, fewer than n_pca_components.")
     names = [str(index) for index in range(size)]
     white = replace(used, data=whitener @ used.data, ch_names=names, ch_types=["misc"] * size)
     posterior, models = sweep(white, settings, verbose)

@@ -55,10 +55,11 @@ def sweep(white: Signal, settings: dict[str, Any], verbose: bool) -> tuple[Poste
             f"The fit of {', '.join(unfinished)} oscillators had not converged after "
             f"{settings['max_iter']} passes, so its bound is too low. Raise max_iter."
         )
-    if len(counts) > 1 and chosen == len(counts) - 1:
+    if len(counts) > 1 and bounds.argmax() == len(counts) - 1:
         warn(
-            f"The most oscillators tried, {counts[-1]}, were chosen, so more may fit better. "
-            "Extend n_oscillators, or select by the knee."
+            f"The bound is still rising at {counts[-1]} oscillators, the most tried. With too few, "
+            "rhythms absorb the background and come out too slow and too damped. Extend "
+            "n_oscillators, or lower n_pca_components."
         )
     models = xr.Dataset(
         {

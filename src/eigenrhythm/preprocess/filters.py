@@ -25,7 +25,10 @@ def resample_and_filter(
         block = data[rows[start : start + _CHANNELS_AT_ONCE]]
         block = resample(block - block.mean(axis=1, keepdims=True), sfreq, new_sfreq)
         if any(edges):
-            block = mne.filter.filter_data(block, new_sfreq, *edges, verbose="error")
+            # MNE's own padding turns about the first sample, whose noise then rings as a step does.
+            block = mne.filter.filter_data(
+                block, new_sfreq, *edges, pad="symmetric", verbose="error"
+            )
         blocks.append(block)
     return np.vstack(blocks)
 

@@ -63,9 +63,11 @@ def _band_maps(summaries: list[xr.Dataset], cortex: Cortex | None) -> Figure:
     for axes, (name, band) in zip(row, BANDS.items(), strict=True):
         powers = [abs(each["map"][members(each, band)]) ** 2 for each in summaries]
         shapes = [p.sum("oscillator") / p.sum("oscillator").max() for p in powers if len(p)]
-        axes.set_title(f"{name.capitalize()}: {len(shapes)} recording(s)", fontsize=10)
         mean = _mean_map(shapes) if shapes else None
+        if shapes:
+            axes.set_title(f"{name.capitalize()}: {len(shapes)} recording(s)", fontsize=10)
         if mean is None:
+            axes.text(0.5, 0.5, f"No {name} oscillator", ha="center", color="0.4")
             axes.set_axis_off()
         elif cortex:
             cortex.draw(axes, mean.values, colours)

@@ -26,12 +26,12 @@ STEP_VERSIONS = {"oca": 1, "oca_summary": 1, "oca_figure": 1, "oca_group_figures
 class OCA(Section):
     space: Literal["sensors", "parcels"] = "sensors"
     """Fit the cleaned channels, or the parcels of space: sources."""
-    n_oscillators: Annotated[list[Count], Field(min_length=1)] = [5, 10, 15, 20, 30]
+    n_oscillators: Annotated[list[Count], Field(min_length=1)] = [5, 10, 20, 30, 40]
     """A model is fitted for each of these numbers, and one is chosen."""
     selection: Literal["maximum", "knee"] = "maximum"
     """Choose the highest bound, or the number at which it stops rising steeply."""
-    n_pca_components: Count | Annotated[float, Field(gt=0, lt=1)] = 0.999
-    """Principal components of the whitened data to keep or, below 1, their share of variance."""
+    n_pca_components: Count | Annotated[float, Field(gt=0, lt=1)] = 30
+    """Most principal components of the whitened data to keep or, below 1, a share of variance."""
     max_duration: Positive | None = 60.0
     """Fit only the first this many seconds of each recording's good data. Null fits all."""
     max_iter: Count = 1000
