@@ -1,0 +1,37 @@
+# Each method that maps vertices includes this file. Snakemake reads it once.
+from eigenrhythm.study import surface
+
+
+rule surface:
+    output:
+        surface=surface.SURFACE,
+    log:
+        paths.log("surface", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=500,
+    params:
+        settings=surface.params("surface"),
+    script:
+        "../../scripts/surface.py"
+
+
+rule surface_forward:
+    input:
+        info=paths.INFO,
+        surface=surface.SURFACE,
+        grid=paths.GRID,
+        meg_bem=paths.MEG_BEM,
+        eeg_bem=paths.EEG_BEM,
+        anatomy=paths.ANATOMY,
+    output:
+        gain=surface.GAIN,
+    log:
+        paths.log("surface_forward"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=surface.params("surface_forward"),
+    script:
+        "../../scripts/surface_forward.py"
