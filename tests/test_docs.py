@@ -3,16 +3,19 @@ import re
 import pytest
 
 from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.study.methods import METHODS
 
 PAGES = [workflow_root() / "README.md", *sorted((workflow_root() / "docs").glob("*.md"))]
 
 
-def test_the_python_examples_run(tmp_path, monkeypatch):
+@pytest.mark.parametrize("method", METHODS)
+def test_each_methods_example_runs(method, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = (workflow_root() / "docs/python.md").read_text(encoding="utf-8")
-    for example in re.findall(r"```python\n(.*?)```", page, re.S):
-        exec(example, {})
-    assert (tmp_path / "fit.nc").exists()
+    page = (workflow_root() / f"docs/{method}.md").read_text(encoding="utf-8")
+    examples, names = re.findall(r"```python\n(.*?)```", page, re.S), {}
+    assert examples
+    for example in examples:
+        exec(example, names)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,0 +1,51 @@
+"""A study of oscillators alone, with each kind of noise file."""
+
+import mne
+import numpy as np
+import pytest
+
+import eigenrhythm
+from tests.helpers import EEG_NAMES, command, eeg_raw, planned_rules, table, write_study
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder, rng = tmp_path_factory.mktemp("oca"), np.random.default_rng(4)
+    for name, frequency in (("a", 9), ("b", 11)):
+        eeg_raw(rng, frequency=frequency).save(folder / f"{name}_raw.fif", verbose="error")
+    info = mne.create_info(EEG_NAMES, 200, "eeg")
+    room = mne.io.RawArray(4e-6 * rng.standard_normal((8, 4000)), info, verbose="error")
+    mne.compute_raw_covariance(room, verbose="error").save(folder / "room-cov.fif")
+    room.info["bads"] = ["C3"]
+    room.save(folder / "room_raw.fif", verbose="error")
+    rows = [
+        {"subject": "a", "path": "a_raw.fif", "noise": "room-cov.fif"},
+        {"subject": "b", "path": "b_raw.fif", "noise": "room_raw.fif"},
+    ]
+    oca = {"n_oscillators": 6, "max_duration": 30}
+    command("run", write_study(folder, rows, space="channels", methods=["oca"], oca=oca))
+    return folder
+
+
+def test_tables_hold_the_planted_rhythms(study):
+    phenotypes = table(study / "results/group/phenotypes.tsv")
+    np.testing.assert_allclose(phenotypes["oca_alpha_frequency_hz"], [9, 11], atol=0.3)
+    assert "alpha_power" not in phenotypes
+    assert table(study / "results/group/quality.tsv")["oca_fitted_s"].tolist() == [30, 30]
+    oscillators = table(study / "results/group/oca_oscillators.tsv")
+    assert len(oscillators) == 12
+    assert oscillators.query("oscillator == 0")["peak_channel"].tolist() == ["O2", "O2"]
+
+
+def test_the_noise_files_are_used_and_a_lost_channel_is_reported(study):
+    fits = [eigenrhythm.load(study / f"results/sub-{s}/sub-{s}_oca.nc") for s in "ab"]
+    assert [fit._fit.attrs["noise"] for fit in fits] == ["given", "given"]
+    assert [fit.noise_cov_.sizes["channel"] for fit in fits] == [8, 7]
+    page = (study / "results/report.html").read_text()
+    assert "noise are left out: C3" in page
+    assert "Eigenmodes" not in page
+    mne.make_ad_hoc_cov(mne.create_info(EEG_NAMES, 200, "eeg")).save(
+        study / "room-cov.fif", overwrite=True
+    )
+    assert "oca" in (planned := planned_rules(study / "config.yaml"))
+    assert "clean" not in planned
