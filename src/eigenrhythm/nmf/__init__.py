@@ -1,0 +1,1 @@
+"""Cortical generators by non-negative matrix factorisation of source power."""

@@ -1,0 +1,154 @@
+"""From every recording's source power to the group's generators."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core.errors import warn
+from eigenrhythm.core.mesh import HEMISPHERES
+from eigenrhythm.core.signal import Array
+from eigenrhythm.nmf import contributions, factorize, matching
+from eigenrhythm.nmf.fingerprints import fingerprints
+from eigenrhythm.nmf.networks import network_maps
+from eigenrhythm.nmf.power import MAP, NO_PEAK
+from eigenrhythm.nmf.repeats import Part, density, find_repeats
+from eigenrhythm.sources.surface import Surface, surface_at
+
+MAPS = ["power_density", "relative_frequency", "fluctuation_slope"]
+SIDE = ("generator", "hemisphere")
+_Components = list[tuple[Array, Array]]  # for each hemisphere, mean maps and their reliability
+
+
+def list_recordings(powers: list[xr.Dataset], subjects: list[str], tasks: list[str]) -> xr.Dataset:
+    """As in the paper, a person is left out if any of their recordings has no peak."""
+    own = [str(each.attrs["left_out"]) for each in powers]
+    lacking = {person for person, reason in zip(subjects, own, strict=True) if reason == NO_PEAK}
+    reasons = [
+        reason or (f"{NO_PEAK} in another recording" if person in lacking else "")
+        for person, reason in zip(subjects, own, strict=True)
+    ]
+    table = xr.Dataset(
+        {"left_out": ("recording", reasons)},
+        {"subject": ("recording", subjects), "task": ("recording", tasks)},
+    )
+    for name in ("alpha_frequency", "regularization"):
+        table[name] = ("recording", [float(each.get(name, np.nan)) for each in powers])
+    table["alpha_frequency"].attrs["units"] = "Hz"
+    table["n_epochs"] = ("recording", [each.sizes.get("epoch", 0) for each in powers])
+    return table.assign_coords(recording=np.arange(len(powers)))
+
+
+def fit_cohort(powers: list[xr.Dataset], table: xr.Dataset, settings: dict[str, Any]) -> xr.Dataset:
+    """`table` is from `list_recordings`, and must leave at least one recording in."""
+    used = np.flatnonzero(table["left_out"].values == "")
+    powers = [powers[index] for index in used]
+    subjects, tasks = (table[name].values[used].tolist() for name in ("subject", "task"))
+    split, repeats = find_repeats(powers, subjects, tasks)
+    components = _components(repeats, settings)
+    surface, arrays = surface_at(powers[0]["vertex"].values), [p["power"].values for p in powers]
+    members, homology = _pairs(components, settings["min_reliability"], surface)
+    courses = [_courses(power, components, members) for power in arrays]
+    shares = np.array([contributions.relative(each.sum(axis=0)) for each in courses])
+    order = np.argsort(-np.nansum(shares, axis=(0, 2)), kind="stable")
+    profiles = contributions.profiles(repeats, courses)
+    rng = np.random.default_rng(settings["random_state"])
+    tests = contributions.reproducibility(profiles, settings["n_permutations"], rng)
+    correlation, covariance = network_maps(arrays, courses, subjects)
+    maps, reliability = (_by_generator([side[k] for side in components], members) for k in (0, 1))
+    found = xr.Dataset(
+        {
+            "map": (("generator", *MAP), maps.astype(np.float32)),
+            "reliability": (SIDE, reliability),
+            "homology": ("generator", homology),
+            "peak": ((*SIDE, "axis"), _peaks(maps, surface), {"units": "m"}),
+            "reproducibility": (SIDE, tests[0].reshape(-1, 2)),
+            "p_value": (SIDE, tests[1].reshape(-1, 2)),
+            "correlation": (("generator", *MAP), correlation.astype(np.float32)),
+            "covariance": (("generator", *MAP), covariance.astype(np.float32)),
+            "contribution": (("recording", *SIDE), shares),
+            "epoch_contribution": (("epoch", *SIDE), contributions.relative(np.vstack(courses))),
+            "component_reliability": (("hemisphere", "component"), _ranked(components)),
+            **{name: _mean_map(powers, name, subjects) for name in MAPS},
+        },
+        {
+            "recording": used,
+            "hemisphere": list(HEMISPHERES),
+            "vertex": surface.vertices,
+            "axis": list("xyz"),
+            "epoch_recording": ("epoch", np.repeat(used, [len(each) for each in arrays])),
+            "onset": ("epoch", np.concatenate([p["onset"] for p in powers]), {"units": "s"}),
+        },
+    )
+    found = found.isel(generator=order).assign_coords(generator=np.arange(1, len(order) + 1))
+    design = {"split": split, "n_repeats": len(repeats), "n_people_tested": profiles.shape[2]}
+    parts = [found.reindex(recording=table["recording"].values), table, fingerprints(repeats)]
+    return xr.merge(parts, join="exact", compat="equals", combine_attrs="override").assign_attrs(
+        design
+    )
+
+
+def _components(repeats: list[list[Part]], settings: dict[str, Any]) -> _Components:
+    seed = settings["random_state"] % 2**32
+    count, components = factorize.count_components(repeats, settings["n_components"], seed), []
+    for hemisphere, name in enumerate(HEMISPHERES):
+        matrices = (factorize.density_matrix(parts, hemisphere) for parts in repeats)
+        fits = [factorize.factorize(matrix, count, seed) for matrix in matrices]
+        if unsettled := sum(not converged for _, converged in fits):
+            warn(
+                f"{unsettled} of {len(fits)} factorisations of the {name} hemisphere into {count} "
+                "components did not converge, which can lower reliability. Try fewer n_components."
+            )
+        components.append(matching.match_repeats(np.array([maps for maps, _ in fits])))
+    return components
+
+
+def _pairs(components: _Components, threshold: float, surface: Surface) -> tuple[Array, Array]:
+    """Generators x 2 component numbers, or ABSENT; and each pair's homology."""
+    kept = [np.flatnonzero(reliability > threshold) for _, reliability in components]
+    left, right = (maps[rows] for (maps, _), rows in zip(components, kept, strict=True))
+    pairs, homology = matching.pair_hemispheres(left, right, surface.mirror)
+    if not len(pairs):
+        warn(
+            f"No component correlates above {threshold:g} between repeats, so there is no "
+            "generator. Use more data, or fewer n_components."
+        )
+    members = [np.append(kept[side], matching.ABSENT)[pairs[:, side]] for side in range(2)]
+    return np.column_stack(members), homology
+
+
+def _by_generator(values: list[Array], members: Array) -> Array:
+    """Each hemisphere's components x ..., as generators x hemispheres x ...; NaN where absent."""
+    arranged = np.stack([values[side][members[:, side]] for side in range(2)], axis=1)
+    arranged[members == matching.ABSENT] = np.nan
+    return arranged
+
+
+def _courses(power: Array, components: _Components, members: Array) -> Array:
+    """Epochs x generators x hemispheres.
+
+    Unreliable components are fitted too, so that their power is not given to the generators.
+    """
+    weights = [
+        contributions.time_courses(density(power, side), maps).T
+        for side, (maps, _) in enumerate(components)
+    ]
+    return _by_generator(weights, members).transpose(2, 0, 1)
+
+
+def _peaks(maps: Array, surface: Surface) -> Array:
+    places = surface.positions[np.arange(2), maps.argmax(axis=2)]
+    return np.asarray(np.where(np.isnan(maps[:, :, :1]), np.nan, places))
+
+
+def _ranked(components: _Components) -> Array:
+    return np.array([np.sort(reliability)[::-1] for _, reliability in components])
+
+
+def _mean_map(powers: list[xr.Dataset], name: str, subjects: list[str]) -> xr.Variable:
+    """Each person counts once. A recording too short for a slope has no say in that map."""
+    maps = xr.DataArray(
+        [each[name].values for each in powers], {"subject": ("row", subjects)}, ("row", *MAP)
+    )
+    mean = maps.groupby("subject").mean().mean("subject")
+    return xr.Variable(MAP, mean.values.astype(np.float32), powers[0][name].attrs)

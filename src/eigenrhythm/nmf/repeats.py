@@ -1,0 +1,52 @@
+"""Which recordings repeat each other: runs if most people have several, and otherwise halves."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core.signal import Array
+
+
+@dataclass(frozen=True)
+class Part:
+    """A recording, or half of one."""
+
+    recording: int
+    subject: str
+    task: str
+    epochs: slice
+    power: Array  # epochs x hemispheres x vertices; a view
+    relative_frequency: Array
+
+
+def find_repeats(
+    recordings: list[xr.Dataset], subjects: list[str], tasks: list[str]
+) -> tuple[str, list[list[Part]]]:
+    """Repeat n holds everyone's nth recording of each task, if over half of them have one."""
+
+    def part(index: int, epochs: slice, frequency: xr.DataArray) -> Part:
+        power = recordings[index]["power"].values[epochs]
+        return Part(index, subjects[index], tasks[index], epochs, power, frequency.values)
+
+    seen, runs = Counter[tuple[str, str]](), dict[int, list[Part]]()
+    for index, key in enumerate(zip(subjects, tasks, strict=True)):
+        whole = part(index, slice(None), recordings[index]["relative_frequency"])
+        runs.setdefault(seen[key], []).append(whole)
+        seen[key] += 1
+    common = [parts for parts in runs.values() if 2 * len(parts) > len(seen)]
+    if len(common) > 1:
+        return "runs", common
+    halves: list[list[Part]] = [[], []]
+    for index, recording in enumerate(recordings):
+        middle = (recording.sizes["epoch"] + 1) // 2
+        for half, epochs in enumerate((slice(middle), slice(middle, None))):
+            halves[half].append(part(index, epochs, recording["half_relative_frequency"][half]))
+    return "halves", halves
+
+
+def density(power: Array, hemisphere: int) -> Array:
+    """One hemisphere's part of each epoch's power, which sums to one over the whole cortex."""
+    totals = power.sum(axis=(1, 2), dtype=np.float64)[:, None]
+    return np.asarray(power[:, hemisphere] / totals, np.float32)

@@ -1,0 +1,66 @@
+"""The settings of a factorisation of source power, checked for the estimator and the config."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from eigenrhythm.core.checks import require_count
+from eigenrhythm.core.errors import ConfigError
+
+HALF_WIDTH = 3.0  # Hz, of the pass band about the weighted frequency
+MAX_COMPONENTS = 40
+POWER_MEASURES = ("mean_square", "bandpassed_norm")
+RECORDING_SETTINGS = ("band", "epoch_duration", "power", "regularization")
+MAP_FORMATS = ("gifti", "stc")
+
+
+def checked_settings(
+    *,
+    n_components: Any,
+    min_reliability: Any,
+    band: Any,
+    epoch_duration: Any,
+    power: Any,
+    regularization: Any,
+    n_permutations: Any,
+) -> dict[str, Any]:
+    is_share = _within(n_components, 0, 1)
+    if not is_share and not (
+        _within(n_components, 0, MAX_COMPONENTS + 1) and n_components % 1 == 0
+    ):
+        raise ConfigError(
+            f"n_components must be a whole number from 1 to {MAX_COMPONENTS}, or a share of "
+            f"variance below 1, not {n_components!r}."
+        )
+    if not _within(min_reliability, 0, 1):
+        raise ConfigError(f"min_reliability must lie between 0 and 1, not {min_reliability!r}.")
+    if not _within(epoch_duration, 0) or epoch_duration < 1:
+        raise ConfigError(f"epoch_duration must be at least 1 s, not {epoch_duration!r}.")
+    if power not in POWER_MEASURES:
+        raise ConfigError(f"power must be {' or '.join(POWER_MEASURES)}, not {power!r}.")
+    if regularization is not None and not _within(regularization, 0):
+        raise ConfigError(f"regularization must be None or positive, not {regularization!r}.")
+    require_count("n_permutations", n_permutations)
+    return {
+        "n_components": float(n_components) if is_share else int(n_components),
+        "min_reliability": float(min_reliability),
+        "band": _checked_band(band),
+        "epoch_duration": float(epoch_duration),
+        "power": power,
+        "regularization": None if regularization is None else float(regularization),
+        "n_permutations": int(n_permutations),
+    }
+
+
+def _checked_band(band: Any) -> list[float]:
+    edges = list(band) if hasattr(band, "__iter__") else []
+    if len(edges) != 2 or not _within(edges[0], HALF_WIDTH) or not _within(edges[1], edges[0] + 1):
+        raise ConfigError(
+            f"band must be two rising frequencies above {HALF_WIDTH:g} Hz and over 1 Hz apart, "
+            f"as (6, 13), not {band!r}."
+        )
+    return [float(edge) for edge in edges]
+
+
+def _within(value: Any, low: float, high: float = math.inf) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and low < float(value) < high
