@@ -72,7 +72,9 @@ def _bem_model(layers: dict[str, Array], triangles: Array, ico: int | None) -> l
         for name, vertices in layers.items():
             mne.write_surface(folder / f"{name}.surf", 1000 * vertices, triangles, verbose="error")
         conductivity = _CONDUCTIVITY[: len(layers)]
-        return list(mne.make_bem_model("template", ico, conductivity, subjects, verbose="error"))
+        surfaces = mne.make_bem_model("template", ico, conductivity, subjects, verbose="error")
+    # FreeSurfer's files are big-endian, which MNE's compiled kernels refuse.
+    return [{**surface, "tris": surface["tris"].astype(np.int32)} for surface in surfaces]
 
 
 def _three_layers(inner: Array) -> dict[str, Array]:
