@@ -130,7 +130,7 @@ def _courses(power: Array, components: _Components, members: Array) -> Array:
     Unreliable components are fitted too, so that their power is not given to the generators.
     """
     weights = [
-        contributions.time_courses(density(power, side), maps).T
+        factorize.nonnegative_weights(density(power, side), maps).T
         for side, (maps, _) in enumerate(components)
     ]
     return _by_generator(weights, members).transpose(2, 0, 1)

@@ -4,7 +4,6 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
 
 from eigenrhythm.core.signal import Array
 from eigenrhythm.nmf.matching import standardized
@@ -12,14 +11,6 @@ from eigenrhythm.nmf.repeats import Part
 
 MIN_PEOPLE = 4  # with three, no p-value can reach 0.05 between two repeats
 _PERMUTATIONS_AT_ONCE = 200
-
-
-def time_courses(density: Array, maps: Array) -> Array:
-    """Epochs x components: the non-negative weights of the maps that best give each epoch."""
-    axes, triangle = np.linalg.qr(maps.T)
-    size = np.abs(triangle).max()
-    limit = 100 * len(maps)
-    return np.array([nnls(triangle / size, row, maxiter=limit)[0] for row in density @ axes / size])
 
 
 def relative(weights: Array) -> Array:

@@ -1,15 +1,17 @@
 """The factorisation of one hemisphere's power density in one repeat."""
 
-import warnings
-
 import numpy as np
+from scipy.optimize import nnls
 
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Array
+from eigenrhythm.nmf.matching import standardized
 from eigenrhythm.nmf.repeats import Part, density
 from eigenrhythm.nmf.settings import MAX_COMPONENTS
 
-_MAX_ITER, _TOL = 400, 1e-3
+_PASSES, _MAX_ROUNDS = 30, 20
+_SETTLED = 2e-4  # one less the correlation of a map with itself a round earlier
+_SEARCH_VERTICES = 1000
 
 
 def density_matrix(parts: list[Part], hemisphere: int) -> Array:
@@ -52,12 +54,36 @@ def _principal_count(matrix: Array, share: float, seed: int) -> int:
 
 
 def factorize(matrix: Array, n_components: int, seed: int) -> tuple[Array, bool]:
-    """Components x vertices, each summing to one unless it is empty; and whether it converged."""
-    from sklearn.decomposition import NMF
-    from sklearn.exceptions import ConvergenceWarning
+    """Components x vertices, each summing to one unless it is empty; and whether it converged.
 
-    model = NMF(n_components, init="nndsvda", tol=_TOL, max_iter=_MAX_ITER, random_state=seed)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # the caller says it in our words
-        maps = model.fit(matrix).components_.astype(np.float64)
-    return maps / np.maximum(maps.sum(axis=1, keepdims=True), 1e-300), model.n_iter_ < _MAX_ITER
+    The maps are smooth, so the slow search needs only some vertices. All join for its last passes.
+    """
+    some = np.ascontiguousarray(matrix[:, :: max(1, matrix.shape[1] // _SEARCH_VERTICES)])
+    (courses, maps), settled = _descend(some, n_components, seed), False
+    # scikit-learn's own test is relative to the first pass, so a good start never meets it.
+    for _ in range(_MAX_ROUNDS - 1):
+        before = standardized(maps.astype(np.float64))
+        courses, maps = _descend(some, n_components, seed, W=courses, H=maps)
+        moved = ((standardized(maps.astype(np.float64)) - before) ** 2).sum(axis=1) / 2
+        if settled := bool(moved.max() < _SETTLED):
+            break
+    start = nonnegative_weights(matrix.T, courses.T).T.astype(matrix.dtype, order="C")
+    maps = _descend(matrix, n_components, seed, W=courses, H=start)[1].astype(np.float64)
+    return maps / np.maximum(maps.sum(axis=1, keepdims=True), 1e-300), settled
+
+
+def _descend(matrix: Array, n_components: int, seed: int, **start: Array) -> tuple[Array, Array]:
+    """One round of coordinate descent: the time courses, and the maps."""
+    from sklearn.decomposition import NMF
+
+    init = "custom" if start else "nndsvd"
+    model = NMF(n_components, init=init, tol=0, max_iter=_PASSES, random_state=seed)
+    return model.fit_transform(matrix, **start), model.components_
+
+
+def nonnegative_weights(rows: Array, patterns: Array) -> Array:
+    """Rows x patterns: the non-negative least-squares weights that give each row."""
+    axes, triangle = np.linalg.qr(patterns.T.astype(np.float64))
+    size, limit = np.abs(triangle).max(), 100 * len(patterns)
+    reduced = rows @ axes.astype(rows.dtype) / size
+    return np.array([nnls(triangle / size, row, maxiter=limit)[0] for row in reduced])
