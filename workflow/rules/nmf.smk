@@ -1,0 +1,74 @@
+from eigenrhythm.study import surface
+from eigenrhythm.study.methods import nmf
+
+
+include: "surface.smk"
+
+
+rule nmf_power:
+    input:
+        signal=paths.CLEAN,
+        surface=surface.SURFACE,
+        gain=surface.GAIN,
+    output:
+        power=nmf.POWER,
+    log:
+        paths.log("nmf_power"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=12),
+    params:
+        settings=study.params("nmf_power"),
+    script:
+        "../../scripts/nmf_power.py"
+
+
+rule nmf:
+    input:
+        powers=study.for_all(nmf.POWER),
+    output:
+        nmf=nmf.FIT,
+        generators=paths.with_sidecar(nmf.GENERATORS),
+        fingerprints=paths.with_sidecar(nmf.FINGERPRINTS),
+    log:
+        paths.log("nmf", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=2),
+    params:
+        settings=study.params("nmf"),
+    script:
+        "../../scripts/nmf.py"
+
+
+rule nmf_maps:
+    input:
+        nmf=nmf.FIT,
+    output:
+        maps=directory(nmf.MAPS),
+    log:
+        paths.log("nmf_maps", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        settings=study.params("nmf_maps"),
+    script:
+        "../../scripts/nmf_maps.py"
+
+
+rule nmf_figures:
+    input:
+        nmf=nmf.FIT,
+        powers=study.for_all(nmf.POWER),
+    output:
+        figures=directory(nmf.FIGURES),
+    log:
+        paths.log("nmf_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1000,
+    params:
+        settings=study.params("nmf_figures"),
+    script:
+        "../../scripts/nmf_figures.py"
