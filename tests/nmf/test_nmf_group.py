@@ -15,6 +15,7 @@ from sklearn.decomposition import NMF, PCA
 import eigenrhythm
 from eigenrhythm import EigenrhythmError, EigenrhythmWarning, PowerNMF
 from eigenrhythm.nmf import contributions, factorize, matching, networks, power, repeats
+from eigenrhythm.nmf.cohort import list_recordings
 from eigenrhythm.sources.surface import build_surface
 from tests.nmf import planted
 
@@ -133,6 +134,8 @@ def test_a_person_without_a_peak_is_left_out_but_a_short_run_only_itself(study):
     used = fit.recordings_["contribution"].notnull().all(["generator", "hemisphere"])
     assert used.values.tolist() == [False] * 3 + [True] * 13
     assert fit.epoch_contributions_["epoch_recording"].min() == 3
+    other_task = list_recordings(recordings[:2], ["0", "0"], ["open", "closed"])
+    assert other_task["left_out"].values.tolist() == [power.NO_PEAK, ""]
     with pytest.raises(EigenrhythmError, match="No recording can be used"):
         PowerNMF().fit(recordings[:1])
 

@@ -21,12 +21,13 @@ _Components = list[tuple[Array, Array]]  # for each hemisphere, mean maps and th
 
 
 def list_recordings(powers: list[xr.Dataset], subjects: list[str], tasks: list[str]) -> xr.Dataset:
-    """As in the paper, a person is left out if any of their recordings has no peak."""
+    """A person is left out of a task if any of their runs of it has no peak."""
     own = [str(each.attrs["left_out"]) for each in powers]
-    lacking = {person for person, reason in zip(subjects, own, strict=True) if reason == NO_PEAK}
+    keys = list(zip(subjects, tasks, strict=True))
+    lacking = {key for key, reason in zip(keys, own, strict=True) if reason == NO_PEAK}
     reasons = [
-        reason or (f"{NO_PEAK} in another recording" if person in lacking else "")
-        for person, reason in zip(subjects, own, strict=True)
+        reason or (f"{NO_PEAK} in another run" if key in lacking else "")
+        for key, reason in zip(keys, own, strict=True)
     ]
     table = xr.Dataset(
         {"left_out": ("recording", reasons)},

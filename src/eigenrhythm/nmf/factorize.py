@@ -37,8 +37,8 @@ def count_components(repeats: list[list[Part]], wanted: float, seed: int) -> int
     )
     if needed > MAX_COMPONENTS:
         warn(
-            f"More than {MAX_COMPONENTS} components are needed for {wanted:.0%} of the variance. "
-            f"{MAX_COMPONENTS} are used; lower n_components."
+            f"More than {MAX_COMPONENTS} components are needed for {100 * wanted:g}% of the "
+            f"variance. {MAX_COMPONENTS} are used; lower n_components."
         )
     return min(needed, MAX_COMPONENTS, limit)
 
