@@ -8,7 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import seconds
 from eigenrhythm import PowerNMF
+from eigenrhythm.nmf.factorize import count_components
 from eigenrhythm.nmf.projection import vertex_power
+from eigenrhythm.nmf.repeats import find_repeats
 from eigenrhythm.sources.surface import build_surface
 from tests.nmf import planted
 
@@ -44,10 +46,11 @@ def group_step(rng):
     surface = build_surface()
     maps = planted.blobs(surface, rng.choice(surface.positions[0], GENERATORS, replace=False))
     recordings, subjects, _ = planted.cohort(rng, surface, maps, PEOPLE, RUNS, GROUP_EPOCHS)
-    nmf = PowerNMF(0.999)  # a share, so that the PCA is timed too
+    nmf, repeats = PowerNMF(GENERATORS), find_repeats(recordings, subjects, [""] * len(subjects))[1]
     with warnings.catch_warnings():
         warnings.simplefilter("always")
-        time = seconds(nmf.fit, recordings, subjects=subjects)
+        time = seconds(count_components, repeats, 0.95, 0)  # a given number would skip the PCA
+        time += seconds(nmf.fit, recordings, subjects=subjects)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     print(
         f"{PEOPLE} people x {RUNS} runs x {GROUP_EPOCHS} epochs, {nmf.n_components_} components: "
