@@ -1,0 +1,1 @@
+"""Transient brain states by HMM-MAR (Vidaurre et al., 2016)."""

@@ -1,0 +1,191 @@
+"""Pictures of a model, of its states' spectra and time courses, and of states around events."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import MaxNLocator
+
+from eigenrhythm.core.signal import Array
+from eigenrhythm.core.style import DIVERGING, OTHER, literal, tidy
+from eigenrhythm.hmm.events import ALPHA, HIGHEST_HZ, MAX_SEPARATE, named_curves
+
+if TYPE_CHECKING:
+    from eigenrhythm.hmm.decoding import Decoded
+
+Canvas = Figure | SubFigure
+
+WIDTH, ROW_HEIGHT = 11.0, 2.4
+_OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MEASURES = {"power": "Power", "coherence": "Coherence", "pdc": "PDC"}
+_COLUMNS, _TRACE_SECONDS, _TRACES, _LABELS = 4, 8.0, 4, 12
+
+
+def state_colours(n_states: int) -> list[Any]:
+    if n_states <= len(_OKABE_ITO):
+        return list(_OKABE_ITO[:n_states])
+    return list(colormaps["viridis"](np.linspace(0, 1, n_states)))
+
+
+def draw_estimator(
+    fitted: xr.Dataset, decoded: "Decoded | None", spectra: xr.Dataset | None, figure: Figure
+) -> Figure:
+    if decoded is None or spectra is None:
+        figure.set_size_inches(WIDTH, ROW_HEIGHT)
+        draw_model(fitted, figure)
+        return figure
+    rows = spectra_rows(spectra)
+    figure.set_size_inches(WIDTH, ROW_HEIGHT * (rows + 2))
+    top, middle, bottom = _stacked(figure, 1, rows, 1)
+    draw_model(fitted, top)
+    draw_spectra(spectra, decoded.signal.lowpass, middle)
+    draw_time_course(decoded, bottom)
+    return figure
+
+
+def draw_model(fitted: xr.Dataset, canvas: Canvas) -> None:
+    choice, descent, shares, moves = canvas.subplots(1, 4)
+    starts, history = fitted["start_free_energy"], fitted["free_energy_history"].values
+    for index, each in enumerate(starts - starts.min()):
+        choice.plot(each["n_states"], each, "_", color=OTHER)
+        style = {"marker": "os^vD"[index % 5], "color": "black", "ms": 4, "lw": 0.8}
+        choice.plot(each["n_states"], each.min("start"), label=f"Lag set {index}", **style)
+    if len(starts) > 1:
+        choice.legend(frameon=False, fontsize=7)
+    choice.set_xticks(starts["n_states"].values)
+    tidy(choice, xlabel="States", ylabel="Free energy above best (nats)")
+    descent.plot(np.arange(len(history)) + 1, history - history[-1], color="black")
+    descent.set_yscale("symlog", linthresh=1)
+    descent.set_ylim(bottom=0)
+    tidy(descent, xlabel="Iteration", ylabel="Above final (nats)")
+    states = fitted["state"].values
+    shares.bar(states, fitted["occupancy"], color=state_colours(len(states)))
+    tidy(shares, xlabel="State", ylabel="Occupancy")
+    rates = fitted["transition"].values * fitted.attrs["sfreq"]
+    image = moves.imshow(np.where(np.eye(len(states)), np.nan, rates), vmin=0, cmap="cividis")
+    canvas.colorbar(image, ax=moves, label="Transitions (1/s)")
+    moves.set(xlabel="To state", ylabel="From state")
+    for axis in (shares.xaxis, moves.xaxis, moves.yaxis, descent.xaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+
+
+def _stacked(canvas: Canvas, *heights: int) -> list[SubFigure]:
+    return list(canvas.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0])
+
+
+def _n_rows(n_panels: int) -> int:
+    return -(-n_panels // _COLUMNS)
+
+
+def _panels(canvas: Canvas, count: int) -> list[Axes]:
+    rows = _n_rows(count)
+    return [canvas.add_subplot(rows, -(-count // rows), index + 1) for index in range(count)]
+
+
+def spectra_rows(spectra: xr.Dataset) -> int:
+    return _n_rows(len(named_curves(spectra))) + _image_rows(spectra)
+
+
+def _image_rows(spectra: xr.Dataset) -> int:
+    return _n_rows(spectra.sizes["state"]) if spectra.sizes["channel"] > MAX_SEPARATE else 0
+
+
+def draw_spectra(spectra: xr.Dataset, lowpass: float | None, canvas: Canvas) -> None:
+    spectra = spectra.sel(freq=slice(1, min(HIGHEST_HZ, lowpass or np.inf)))
+    curves, colours = named_curves(spectra), state_colours(spectra.sizes["state"])
+    if rows := _image_rows(spectra):
+        canvas, below = _stacked(canvas, 1, rows)
+        _draw_contrasts(spectra, below)
+    panels = _panels(canvas, len(curves))
+    for axes, ((measure, label), values) in zip(panels, curves.items(), strict=True):
+        for state, curve in enumerate(values):
+            axes.plot(spectra["freq"], curve, color=colours[state], lw=1.2, label=f"State {state}")
+        if not np.isfinite(values).any():
+            axes.text(0.5, 0.5, "Not estimated", ha="center", transform=axes.transAxes)
+        elif measure == "power":
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=0)
+        axes.set_title(_title(label), fontsize=8)
+        unit = " (share of variance / Hz)" if measure == "power" else ""
+        tidy(axes, xlabel="Frequency (Hz)")
+        axes.set_ylabel(_MEASURES[measure] + unit, fontsize=9)
+    panels[0].legend(frameon=False, fontsize=7)
+
+
+def _title(label: str) -> str:
+    return literal(label if len(label) < 36 else label.replace(" ", "\n", 1))
+
+
+def _draw_contrasts(spectra: xr.Dataset, canvas: Canvas) -> None:
+    power, names = spectra["power"], spectra["channel"].values
+    overall = power.weighted(spectra["duration"]).mean("state")
+    decibels = 10 * np.log10((power / overall).values)
+    limit, step = np.nan_to_num(np.abs(decibels)).max() or 1, -(-len(names) // _LABELS)
+    panels, rows = _panels(canvas, len(power)), np.arange(len(names))
+    for state, axes in enumerate(panels):
+        image = axes.pcolormesh(
+            spectra["freq"], rows, decibels[state].T, cmap=DIVERGING, vmin=-limit, vmax=limit
+        )
+        axes.set_yticks(rows[::step], map(literal, names[::step]), fontsize=6)
+        axes.set_title(f"State {state}", fontsize=9)
+        axes.set(xlabel="Frequency (Hz)", ylim=(len(names) - 0.5, -0.5))
+        axes.tick_params(labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+    canvas.colorbar(image, ax=panels, label="Power over all states' (dB)")
+
+
+def draw_time_course(decoded: "Decoded", canvas: Canvas) -> None:
+    """The start of the longest segment."""
+    signal, index = decoded.signal, decoded.signal.lengths.argmax()
+    count = min(signal.lengths[index], round(_TRACE_SECONDS * signal.sfreq))
+    shown = signal.lengths[:index].sum() + np.arange(count)
+    time = signal.onsets[index] + np.arange(count) / signal.sfreq
+    traces, states = canvas.subplots(2, 1, sharex=True, height_ratios=(3, 2))
+    data = signal.data[:_TRACES, shown]
+    offsets = -0.8 * np.ptp(data) * np.arange(len(data))
+    traces.plot(time, data.T + offsets, color="black", lw=0.6)
+    traces.set_yticks(offsets, map(literal, signal.ch_names[:_TRACES]), fontsize=7)
+    probability: Array = np.nan_to_num(decoded.probability[shown].T)
+    states.stackplot(time, probability, colors=state_colours(len(probability)), lw=0)
+    states.set(xlim=time[[0, -1]], ylim=(0, 1))
+    tidy(traces)
+    tidy(states, xlabel="Time (s)", ylabel="Probability")
+
+
+def locked_rows(found: xr.Dataset) -> int:
+    return 1 + _n_rows(found.sizes["map"])
+
+
+def draw_locked(found: xr.Dataset, canvas: Canvas) -> None:
+    top, bottom = _stacked(canvas, 1, locked_rows(found) - 1)
+    _draw_occupancy(found, top.subplots())
+    for index, axes in enumerate(_panels(bottom, found.sizes["map"])):
+        each = found.isel(map=index)
+        change, measure = each["map_change"], each["measure"].item()
+        values = (100 * change / each["map_baseline"] if measure == "power" else change).values.T
+        limit = np.nan_to_num(np.abs(values)).max() or 1
+        grid = found["time"], found["freq"]
+        image = axes.pcolormesh(*grid, values, cmap=DIVERGING, vmin=-limit, vmax=limit)
+        if (significant := each["map_p_value"].values.T <= ALPHA).any():
+            axes.contour(*grid, significant, [0.5], colors="black", linewidths=0.8)
+        label = f"{_MEASURES[measure]} change{' (%)' if measure == 'power' else ''}"
+        bottom.colorbar(image, ax=axes, label=label)
+        axes.set_title(_title(each["channels"].item()), fontsize=8)
+        axes.set(xlabel="Time from event (s)", ylabel="Frequency (Hz)")
+
+
+def _draw_occupancy(found: xr.Dataset, axes: Axes) -> None:
+    time, n_states = found["time"].values, found.sizes["state"]
+    axes.axvspan(*time[found["in_baseline"].values][[0, -1]], color="0.92", lw=0)
+    for state, colour in enumerate(state_colours(n_states)):
+        mean, error, p = (found[f"occupancy{n}"].values[state] for n in ("", "_error", "_p_value"))
+        axes.plot(time, mean, color=colour, label=f"State {state}")
+        axes.fill_between(time, mean - error, mean + error, color=colour, alpha=0.2, lw=0)
+        marks = np.where(p <= ALPHA, -0.03 * (state + 1), np.nan)
+        axes.plot(time, marks, "s-", color=colour, lw=3, ms=3)
+    axes.axvline(0, color=OTHER, lw=0.8)
+    axes.legend(frameon=False, fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5))
+    tidy(axes, xlabel="Time from event (s)", ylabel="Occupancy")
