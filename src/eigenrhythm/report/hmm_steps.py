@@ -1,0 +1,51 @@
+"""The rule that draws the states' figures, as files for the page to collect."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.core.style import new_figure, save, tidy
+from eigenrhythm.hmm import plot
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.steps.hmm_fit import read_decoded
+
+_DYNAMICS = {"occupancy": "Occupancy", "lifetime": "Lifetime (s)", "interval": "Interval (s)"}
+
+
+def draw_group(job: Job) -> None:
+    folder, fitted = Path(job.output.figures), read_dataset(job.input.fit)
+    spectra, locked = read_dataset(job.input.spectra), read_dataset(job.input.events)
+    figures = {"model": _rows(1), "spectra": _rows(plot.spectra_rows(spectra)), "course": _rows(1)}
+    plot.draw_model(fitted, figures["model"])
+    plot.draw_spectra(spectra, fitted.attrs.get("lowpass"), figures["spectra"])
+    first = read_decoded(fitted, job.input.signal, job.input.states[0])
+    plot.draw_time_course(first, figures["course"])
+    each = [read_dataset(path)[[*_DYNAMICS, "switching_rate"]] for path in job.input.states]
+    figures["dynamics"] = _dynamics(xr.concat(each, "recording", data_vars="all"))
+    for index in range(locked.sizes.get("condition", 0)):
+        figures[f"events-{index}"] = _rows(plot.locked_rows(locked))
+        plot.draw_locked(locked.isel(condition=index), figures[f"events-{index}"])
+    for name, figure in figures.items():
+        save(figure, folder / f"{name}.png")
+
+
+def _rows(count: int) -> Figure:
+    return new_figure(plot.WIDTH, plot.ROW_HEIGHT * count)
+
+
+def _dynamics(dynamics: xr.Dataset) -> Figure:
+    figure, states = _rows(1), dynamics["state"].values
+    *panels, rate = figure.subplots(1, 4, width_ratios=(3, 3, 3, 1))
+    spread = np.linspace(-0.3, 0.3, dynamics.sizes["recording"] + 2)[1:-1]
+    for axes, (name, label) in zip(panels, _DYNAMICS.items(), strict=True):
+        for state, colour in enumerate(plot.state_colours(len(states))):
+            axes.plot(state + spread, dynamics[name].values[:, state], ".", color=colour)
+        axes.set(xticks=states, xlim=(-0.5, len(states) - 0.5), ylim=(0, None))
+        tidy(axes, xlabel="State", ylabel=label)
+    rate.plot(spread, dynamics["switching_rate"], ".", color="black")
+    rate.set(xticks=[], xlim=(-0.5, 0.5), ylim=(0, None))
+    tidy(rate, ylabel="Switches (1/s)")
+    return figure

@@ -1,0 +1,165 @@
+"""Transient states by HMM-MAR in a study."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from eigenrhythm.hmm import settings as rules
+from eigenrhythm.sources import BUILTIN_ATLASES
+from eigenrhythm.study.section import Count, Positive, Section
+
+if TYPE_CHECKING:
+    from eigenrhythm.study.config import Config
+    from eigenrhythm.study.plan import Study
+
+FIT = "group/hmm.nc"
+STATES = "{recording}_desc-states_hmm.nc"
+SPECTRA = "group/hmm_spectra.nc"
+EVENTS = "group/hmm_events.nc"
+CLUSTERS = "group/hmm_clusters.tsv"
+FIGURES = "group/figures/hmm"
+
+TABLES: dict[str, str] = {}
+STEP_VERSIONS = {"hmm": 1, "hmm_states": 1, "hmm_spectra": 1, "hmm_events": 1, "hmm_figures": 1}
+
+Names = Annotated[list[str], Field(min_length=1)]
+LagSet = list[Count] | dict[Literal["max_lag", "lapse", "offset"], int | float]
+_FITTING = {
+    *("n_states", "lags", "connections", "noise", "shared_noise", "observation"),
+    *("n_pca_components", "n_starts", "max_iter", "tol"),
+}
+
+
+class HMM(Section):
+    channels: Names | None = None
+    """Parcels or channels to model. Null takes all that are good in every recording."""
+    n_states: Annotated[list[Count], Field(min_length=1)] = [3]
+    """A model is fitted for each of these numbers, and free energy chooses one."""
+    lags: Count | LagSet | list[LagSet] = 12
+    """P for 1 to P, a list, {max_lag: 120, lapse: 1.5, offset: 1}, or a list of candidates."""
+    connections: str | list[list[str]] = "all"
+    """Which depend on the state: all, self, cross, or a matrix of state, global and zero."""
+    noise: Literal["diagonal", "full"] = "diagonal"
+    """The form of the noise covariance."""
+    shared_noise: bool = False
+    """Give all states the same noise."""
+    observation: Literal["mar", "envelope"] = "mar"
+    """States are autoregressive models, or Gaussians of Hilbert envelopes."""
+    n_pca_components: Count | Annotated[float, Field(gt=0, lt=1)] | None = None
+    """Model at most this many principal components or, below 1, a share of variance."""
+    align_signs: bool | None = None
+    """Flip channels so that recordings agree. Null does so with space: sources."""
+    sign_template: Path | None = None
+    """A copy of an earlier group/hmm.nc, whose sign template is kept as people are added."""
+    n_starts: Count = 5
+    """Seeded starts of each model. The best is kept."""
+    max_iter: Count = 500
+    """Most iterations from each start."""
+    tol: Positive = 1e-6
+    """A fit has converged when the free energy falls by less, per sample and signal."""
+    spectra: Literal["multitaper", "parametric"] = "multitaper"
+    """How the states' spectra are estimated."""
+    bandwidth: Annotated[float, Field(ge=0.1)] = 2.0
+    """Full smoothing of the multitaper in Hz. Frequencies are an eighth of it apart."""
+    events: list[str] | dict[str, Names] | None = None
+    """Trial types to lock to, or pooled ones as {move: [T1, T2]}. Null takes each type; [] none."""
+    event_window: tuple[float, float] = (-1.0, 2.0)
+    """Seconds around each event."""
+    event_baseline: tuple[float, float] = (-1.0, -0.25)
+    """The part of that window against which changes are tested."""
+    n_permutations: Annotated[int, Field(ge=20)] = 1000
+    """Sign flips for each cluster test."""
+
+    @field_validator("n_states", "channels", "events", mode="before")
+    @classmethod
+    def _one_is_a_list(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: [each] if isinstance(each, str) else each for name, each in value.items()}
+        return [value] if isinstance(value, str | int) else value
+
+    @field_validator("lags", mode="before")
+    @classmethod
+    def _lags_are_numbers(cls, value: Any) -> Any:
+        """Checked here, because a union's own complaints would list every form of lags."""
+        rules.lag_sets(numbers := _numbers(value))
+        return numbers
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        self.fitting(align_by_default=False)
+        rules.check_event_window(self.event_window, self.event_baseline)
+        if self.channels and len(set(self.channels)) < len(self.channels):
+            raise ValueError("channels names one twice. Give each once.")
+        return self
+
+    def fitting(self, align_by_default: bool) -> dict[str, Any]:
+        align = align_by_default if self.align_signs is None else self.align_signs
+        return rules.checked_settings(self.model_dump(include=_FITTING) | {"align_signs": align})
+
+
+def _numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _numbers(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_numbers, value))
+    with suppress(ValueError):
+        if isinstance(value, str):
+            return int(value) if value.isdigit() else float(value)
+    return value
+
+
+def check(config: "Config") -> None:
+    hmm, uses_sources = config.hmm, config.space == "sources"
+    fitting = hmm.fitting(uses_sources)
+    parcels = BUILTIN_ATLASES.get(config.sources.atlas) if uses_sources else None
+    if count := len(hmm.channels or []) or parcels:
+        try:
+            rules.require_tractable(fitting, count)
+        except ValueError as error:
+            raise ValueError(f"hmm: {error}") from None
+    if hmm.bandwidth > config.preprocess.sfreq / 4:
+        raise ValueError("hmm.bandwidth may be at most a quarter of preprocess.sfreq.")
+    if template := hmm.sign_template:
+        if not fitting["align_signs"]:
+            raise ValueError("hmm.sign_template is only used with hmm.align_signs: true.")
+        if template.resolve() == (config.output / FIT).resolve():
+            raise ValueError("hmm.sign_template is the file that this study writes. Give a copy.")
+        if not template.is_file():
+            raise ValueError(f"hmm.sign_template is {template}, which does not exist.")
+
+
+def template_files(study: "Study") -> list[str]:
+    return [str(path)] if (path := study.config.hmm.sign_template) else []
+
+
+def events_files(study: "Study") -> list[str]:
+    return [study.events_file({"recording": stem}) for stem in study.recordings]
+
+
+def settings(study: "Study", step: str, wildcards: Any) -> dict[str, Any]:
+    hmm, seed = study.config.hmm, study.config.seed
+    match step:
+        case "hmm":
+            fitting = hmm.fitting(study.uses_sources) | {"random_state": seed}
+            names = [each.name for each in study.recordings.values()]
+            return {"fitting": fitting, "channels": hmm.channels, "recordings": names}
+        case "hmm_spectra":
+            return hmm.model_dump(include={"spectra", "bandwidth"}) | {
+                "recordings": study.entities()
+            }
+        case "hmm_events":
+            own = {"events", "event_window", "event_baseline", "n_permutations"}
+            chosen = hmm.model_dump(mode="json", include=own)
+            return chosen | {"seed": seed, "recordings": study.entities()}
+    return {}
+
+
+def table_inputs(study: "Study") -> dict[str, Any]:
+    return {"hmm_states": study.for_all(STATES)}
+
+
+def report_inputs(study: "Study") -> dict[str, Any]:
+    files = {"fit": FIT, "spectra": SPECTRA, "events": EVENTS, "clusters": CLUSTERS}
+    return {f"hmm_{name}": path for name, path in (files | {"figures": FIGURES}).items()}

@@ -1,0 +1,149 @@
+"""HMM-MAR on the simulation of Vidaurre et al. (2016), beside glhmm, and on real movements."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import eigenrhythm
+from eigenrhythm import HMMMAR
+from eigenrhythm.hmm import events
+from eigenrhythm.simulate.states import FREQUENCIES, ORDER, SFREQ, three_states
+from tests.helpers import command, table, write_study
+from tests.hmm.planted import flipped_cohort, matched, wrong_flips
+from tests.hmm.reference import train_glhmm
+
+SEEDS = range(10)
+
+
+@pytest.fixture(scope="module")
+def fits():
+    """With the simulation's own 35 lags. Two starts, not five, keep this to a few minutes."""
+    found = []
+    for seed in SEEDS:
+        truth = three_states(np.random.default_rng(seed))
+        hmm = HMMMAR([2, 3, 4, 5], ORDER, n_starts=2, random_state=seed, verbose=False)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found.append((truth, hmm.fit(truth.data, SFREQ)))
+        print(*(f"\nseed {seed}: {each.message}" for each in caught), end="")
+    return found
+
+
+def score(truth, hmm):
+    skip = max(hmm.lags_)
+    return matched(truth.path[:, skip:], hmm.predict_proba(truth.data).values[:, skip:].argmax(2))
+
+
+def test_free_energy_picks_three_states_and_never_rises(fits):
+    chosen = [hmm.n_states_ for _, hmm in fits]
+    margins = [np.diff(np.sort(hmm.models_["free_energy"][0]))[0] for _, hmm in fits]
+    worst = max(np.diff(hmm.models_["free_energy_history"]).max() for _, hmm in fits)
+    print(f"\nChosen: {chosen}, by {min(margins):.0f} nats or more; largest step {worst:.3g} nats")
+    print(f"Accuracy with {ORDER} lags: {np.round([score(*each)[1] for each in fits], 4)}")
+    assert chosen.count(3) >= 9
+    assert worst <= 0
+
+
+@pytest.mark.parametrize("method", ["multitaper", "parametric"])
+def test_peaks_and_directions(fits, method):
+    errors, along, against = [], [], []
+    for truth, hmm in fits:
+        found = hmm.spectra(truth.data, method=method).isel(state=score(truth, hmm)[0][:3])
+        peaks = found["power"].sel(freq=slice(3, None)).idxmax("freq").values
+        errors.append(np.abs(peaks.T - FREQUENCIES).max())
+        for state, (target, source) in ((1, (1, 0)), (2, (0, 1))):
+            pdc = found["pdc"].sel(state=found["state"][state], freq=FREQUENCIES[state]).values
+            along.append(pdc[target, source])
+            against.append(pdc[source, target])
+    print(
+        f"\n{method}: peaks within {max(errors):.2f} Hz; PDC at the rhythm is at least "
+        f"{min(along):.2f} along the planted direction and at most {max(against):.2f} against it"
+    )
+    assert max(errors) <= 1
+    assert (np.array(along) > against).all()
+
+
+def test_accuracy_beside_glhmm():
+    """Both get 12 lags. glhmm starts from the true states, which spares it all local optima."""
+    pytest.importorskip("glhmm.glhmm")
+    ours, theirs = [], []
+    for seed in SEEDS:
+        truth = three_states(np.random.default_rng(seed))
+        hmm = HMMMAR(3, range(1, 13), random_state=seed, verbose=False).fit(truth.data, SFREQ)
+        path = truth.path[:, 12:]
+        probability = train_glhmm(truth.data, 3, 12, 0.01 + 0.97 * np.eye(3)[path], cyc=20)[0]
+        ours.append(score(truth, hmm)[1])
+        theirs.append(matched(path, probability.argmax(2))[1])
+    gap = np.subtract(ours, theirs)
+    print(
+        f"\nMean accuracy {np.mean(ours):.4f}, glhmm {np.mean(theirs):.4f}; "
+        f"difference {gap.min():+.4f} to {gap.max():+.4f}"
+    )
+    assert gap.min() >= -0.01
+
+
+@pytest.mark.parametrize("orthogonal", [False, True])
+def test_planted_flips_in_38_channels(orthogonal):
+    wrong = 0
+    for seed in SEEDS:
+        recordings, planted = flipped_cohort(np.random.default_rng(seed), 12, 38, orthogonal, 14400)
+        hmm = HMMMAR(1, 1, connections="self", align_signs=True, n_starts=1, verbose=False)
+        wrong += wrong_flips(planted, hmm.fit_group(recordings, 120).signs_["flips"].values)
+    print(f"\n{'Orthogonalised' if orthogonal else 'Plain'}: {wrong} of 4560 signs are wrong")
+    assert wrong == 0
+
+
+def test_false_alarms_at_random_events(fits):
+    """Decoded states, with the trials cut at random shifts so that no time is special."""
+    window, rng, alarms = (
+        events.Window.of((-1, 2), (-1, -0.25), SFREQ),
+        np.random.default_rng(0),
+        [],
+    )
+    for truth, hmm in fits:
+        epochs = hmm.predict_proba(truth.data).values[:, ORDER:]
+        for _ in range(30):
+            chosen = rng.permutation(epochs)[:20]
+            trials = np.array([np.roll(each, rng.integers(len(each)), axis=0) for each in chosen])
+            cut = window.cut(list(trials), np.zeros(20), np.array([1.0]))
+            change = cut - cut[:, window.in_baseline].mean(axis=1, keepdims=True)
+            p_values = events.cluster_p_values(change.swapaxes(1, 2)[..., None], window, 200, 0)
+            alarms.append(p_values.min() <= 0.05)
+    print(f"\nFalse alarms: {sum(alarms)} of {len(alarms)} at a nominal 5%")
+    assert sum(alarms) <= stats.binom.ppf(0.99, len(alarms), 0.05)
+
+
+def test_movement_in_the_fist_runs(real_data, tmp_path):
+    """The direction and the p-value are reported, not required."""
+    rows = [
+        {"subject": "S001", "run": run, "path": real_data / f"eegmmidb/S001R{run}.edf"}
+        for run in ("03", "07", "11")
+    ]
+    hmm = {
+        "channels": ["C3", "C4"],
+        "lags": {"max_lag": 120, "lapse": 1.6, "offset": 1},
+        "events": {"fist": ["T1", "T2"]},
+        "event_window": [-2, 4],
+        "event_baseline": [-2, 0],
+        "n_permutations": 10_000,
+    }
+    command("run", write_study(tmp_path, rows, space="channels", methods=["hmm"], hmm=hmm))
+    group = tmp_path / "results/group"
+    power = eigenrhythm.load(group / "hmm_spectra.nc")["power"].mean("channel")
+    power = power.sel(freq=slice(8, 30)).integrate("freq").values
+    locked = eigenrhythm.load(group / "hmm_events.nc").isel(condition=0)
+    state = power.argmax()
+    rest, moving = (
+        locked["occupancy"][state].sel(time=slice(*s)).mean() for s in ((-2, 0), (0, 4))
+    )
+    clusters = table(group / "hmm_clusters.tsv").query("state == @state")
+    print(
+        f"\nS001, {locked['n_trials'].item()} trials. Power from 8 to 30 Hz: {power.round(3)}. "
+        f"State {state} has occupancy {rest:.3f} at rest and {moving:.3f} in movement. "
+        f"Starts agree on {eigenrhythm.load(group / 'hmm.nc').models_['agreement'].values.round(2)}"
+    )
+    print(clusters[["direction", "start_s", "stop_s", "p_value"]].to_string(index=False))
+    assert locked["n_trials"] >= 36
+    assert locked["occupancy_p_value"].notnull().all()

@@ -1,0 +1,92 @@
+from eigenrhythm.study.methods import hmm
+
+
+rule hmm:
+    input:
+        signals=study.for_all(study.signal),
+        template=hmm.template_files(study),
+    output:
+        fit=hmm.FIT,
+    log:
+        paths.log("hmm", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=2000,
+    params:
+        settings=study.params("hmm"),
+    script:
+        "../../scripts/hmm.py"
+
+
+rule hmm_states:
+    input:
+        fit=hmm.FIT,
+        signal=study.signal,
+    output:
+        states=hmm.STATES,
+    log:
+        paths.log("hmm_states"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=12),
+    params:
+        settings=study.params("hmm_states"),
+    script:
+        "../../scripts/hmm_states.py"
+
+
+rule hmm_spectra:
+    input:
+        fit=hmm.FIT,
+        signals=study.for_all(study.signal),
+        states=study.for_all(hmm.STATES),
+    output:
+        spectra=hmm.SPECTRA,
+    log:
+        paths.log("hmm_spectra", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=3000,
+    params:
+        settings=study.params("hmm_spectra"),
+    script:
+        "../../scripts/hmm_spectra.py"
+
+
+rule hmm_events:
+    input:
+        spectra=hmm.SPECTRA,
+        states=study.for_all(hmm.STATES),
+        events=hmm.events_files(study),
+    output:
+        events=hmm.EVENTS,
+        clusters=paths.with_sidecar(hmm.CLUSTERS),
+    log:
+        paths.log("hmm_events", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=2000,
+    params:
+        settings=study.params("hmm_events"),
+    script:
+        "../../scripts/hmm_events.py"
+
+
+rule hmm_figures:
+    input:
+        fit=hmm.FIT,
+        spectra=hmm.SPECTRA,
+        events=hmm.EVENTS,
+        signal=study.for_all(study.signal)[0],
+        states=study.for_all(hmm.STATES),
+    output:
+        figures=directory(hmm.FIGURES),
+    log:
+        paths.log("hmm_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("hmm_figures"),
+    script:
+        "../../scripts/hmm_figures.py"
