@@ -92,7 +92,7 @@ def test_events_of_both_kinds_reach_the_table_and_the_report(study, labels):
     page = (study / "results/report.html").read_text()
     for text in (
         "<h4>01</h4>",
-        "1 of 40 01 events are left out",
+        "01: 1 of 40 events are left out",
         "left out: Cz",
         "Significant clus",
     ):
@@ -141,6 +141,7 @@ def test_a_setting_reruns_only_the_steps_that_read_it(study):
         ({"lags": {"max_lag": 9, "laps": 2}}, "take max_lag, lapse and offset"),
         ({"lags": [1, "two"]}, "whole number"),
         ({"channels": ["a", "a"]}, "names one twice"),
+        ({"connections": [["state"]]}, "needs channels"),
         ({"event_baseline": [-5, 0]}, "part of the window"),
         ({"channels": "a", "sign_template": "results/group/hmm.nc"}, "Give a copy"),
     ],

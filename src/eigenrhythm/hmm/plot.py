@@ -56,11 +56,11 @@ def draw_model(fitted: xr.Dataset, canvas: Canvas) -> None:
     if len(starts) > 1:
         choice.legend(frameon=False, fontsize=7)
     choice.set_xticks(starts["n_states"].values)
-    tidy(choice, xlabel="States", ylabel="Free energy above best (nats)")
+    tidy(choice, xlabel="States", ylabel="Free energy\nabove best (nats)")
     descent.plot(np.arange(len(history)) + 1, history - history[-1], color="black")
     descent.set_yscale("symlog", linthresh=1)
     descent.set_ylim(bottom=0)
-    tidy(descent, xlabel="Iteration", ylabel="Above final (nats)")
+    tidy(descent, xlabel="Iteration", ylabel="Free energy\nabove final (nats)")
     states = fitted["state"].values
     shares.bar(states, fitted["occupancy"], color=state_colours(len(states)))
     tidy(shares, xlabel="State", ylabel="Occupancy")
@@ -110,7 +110,7 @@ def draw_spectra(spectra: xr.Dataset, lowpass: float | None, canvas: Canvas) -> 
         else:
             axes.set_ylim(bottom=0)
         axes.set_title(_title(label), fontsize=8)
-        unit = " (share of variance / Hz)" if measure == "power" else ""
+        unit = " (variance / Hz)" if measure == "power" else ""
         tidy(axes, xlabel="Frequency (Hz)")
         axes.set_ylabel(_MEASURES[measure] + unit, fontsize=9)
     panels[0].legend(frameon=False, fontsize=7)

@@ -38,8 +38,9 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _state(number: int, phenotypes: pd.DataFrame, spectra: xr.Dataset) -> Row:
-    names = ("occupancy", "lifetime_s", "interval_s")
+    names = ("lifetime_s", "interval_s")
     row = {name: phenotypes[f"hmm_state{number}_{name}"].dropna().median() for name in names}
+    row["occupancy"] = phenotypes[f"hmm_state{number}_occupancy"].mean()
     power = spectra["power"].sel(state=number, freq=slice(1, events.HIGHEST_HZ))
     if power.isnull().any():
         return row | {"peak_hz": np.nan, "peak_channel": "n/a"}

@@ -43,9 +43,13 @@ def _dynamics(dynamics: xr.Dataset) -> Figure:
     for axes, (name, label) in zip(panels, _DYNAMICS.items(), strict=True):
         for state, colour in enumerate(plot.state_colours(len(states))):
             axes.plot(state + spread, dynamics[name].values[:, state], ".", color=colour)
-        axes.set(xticks=states, xlim=(-0.5, len(states) - 0.5), ylim=(0, None))
+        if dynamics[name].isnull().all():
+            axes.text(0.5, 0.5, "No switches", ha="center", transform=axes.transAxes)
+        axes.set(xticks=states, xlim=(-0.5, len(states) - 0.5))
         tidy(axes, xlabel="State", ylabel=label)
     rate.plot(spread, dynamics["switching_rate"], ".", color="black")
-    rate.set(xticks=[], xlim=(-0.5, 0.5), ylim=(0, None))
+    rate.set(xticks=[], xlim=(-0.5, 0.5))
     tidy(rate, ylabel="Switches (1/s)")
+    for axes in figure.axes:
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     return figure

@@ -92,6 +92,8 @@ class HMM(Section):
         rules.check_event_window(self.event_window, self.event_baseline)
         if self.channels and len(set(self.channels)) < len(self.channels):
             raise ValueError("channels names one twice. Give each once.")
+        if isinstance(self.connections, list) and not self.channels:
+            raise ValueError("a matrix of connections needs channels, to name its rows.")
         return self
 
     def fitting(self, align_by_default: bool) -> dict[str, Any]:

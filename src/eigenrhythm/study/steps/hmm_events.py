@@ -69,7 +69,7 @@ def _trials_by_person(
     people = {person: np.concatenate(each) for person, each in parts.items()}
     total = sum(map(len, onsets))
     if lost := total - sum(map(len, people.values())):
-        warn(f"{lost} of {total} {name} events are left out: their {events.UNUSABLE}.")
+        warn(f"{name}: {lost} of {total} events are left out: their {events.UNUSABLE}.")
     return people
 
 
