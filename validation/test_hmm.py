@@ -115,35 +115,49 @@ def test_false_alarms_at_random_events(fits):
     assert sum(alarms) <= stats.binom.ppf(0.99, len(alarms), 0.05)
 
 
-def test_movement_in_the_fist_runs(real_data, tmp_path):
+# The first was fixed before any result was seen. The second was chosen after its states flickered.
+MOVEMENT_MODELS = {
+    "paper": {"lags": {"max_lag": 120, "lapse": 1.6, "offset": 1}},
+    "full_noise": {"lags": 12, "noise": "full"},
+}
+
+
+@pytest.mark.parametrize("model", MOVEMENT_MODELS)
+def test_movement_in_the_fist_runs(real_data, tmp_path, model):
     """The direction and the p-value are reported, not required."""
+    runs = ("03", "07", "11")
     rows = [
         {"subject": "S001", "run": run, "path": real_data / f"eegmmidb/S001R{run}.edf"}
-        for run in ("03", "07", "11")
+        for run in runs
     ]
-    hmm = {
-        "channels": ["C3", "C4"],
-        "lags": {"max_lag": 120, "lapse": 1.6, "offset": 1},
-        "events": {"fist": ["T1", "T2"]},
-        "event_window": [-2, 4],
-        "event_baseline": [-2, 0],
-        "n_permutations": 10_000,
-    }
+    hmm = {"channels": ["C3", "C4"], "events": {"fist": ["T1", "T2"]}, **MOVEMENT_MODELS[model]}
+    hmm |= {"event_window": [-2, 4], "event_baseline": [-2, 0]}
     command("run", write_study(tmp_path, rows, space="channels", methods=["hmm"], hmm=hmm))
-    group = tmp_path / "results/group"
+    group, window = tmp_path / "results/group", events.Window.of((-2, 4), (-2, 0), 120)
     power = eigenrhythm.load(group / "hmm_spectra.nc")["power"].mean("channel")
     power = power.sel(freq=slice(8, 30)).integrate("freq").values
-    locked = eigenrhythm.load(group / "hmm_events.nc").isel(condition=0)
     state = power.argmax()
+    stems = [tmp_path / f"results/sub-S001/sub-S001_run-{run}" for run in runs]
+    trials = np.concatenate([fist_trials(stem, window) for stem in stems])[..., state]
     rest, moving = (
-        locked["occupancy"][state].sel(time=slice(*s)).mean() for s in ((-2, 0), (0, 4))
+        trials[:, part].mean(axis=1) for part in (window.in_baseline, ~window.in_baseline)
     )
+    test = stats.permutation_test([moving - rest], np.mean, permutation_type="samples", rng=0)
     clusters = table(group / "hmm_clusters.tsv").query("state == @state")
+    switching = table(group / "phenotypes.tsv")["hmm_switching_rate_hz"].mean()
     print(
-        f"\nS001, {locked['n_trials'].item()} trials. Power from 8 to 30 Hz: {power.round(3)}. "
-        f"State {state} has occupancy {rest:.3f} at rest and {moving:.3f} in movement. "
-        f"Starts agree on {eigenrhythm.load(group / 'hmm.nc').models_['agreement'].values.round(2)}"
+        f"\nS001, {model}: {len(trials)} trials, {switching:.1f} switches/s. Power from 8 to "
+        f"30 Hz: {power.round(3)}. State {state} has occupancy {rest.mean():.3f} at rest and "
+        f"{moving.mean():.3f} in movement: two-sided p = {test.pvalue:.2g}. Its clusters:"
     )
     print(clusters[["direction", "start_s", "stop_s", "p_value"]].to_string(index=False))
-    assert locked["n_trials"] >= 36
-    assert locked["occupancy_p_value"].notnull().all()
+    locked = eigenrhythm.load(group / "hmm_events.nc").isel(condition=0)
+    assert locked["n_trials"] == len(trials) >= 36
+    np.testing.assert_allclose(locked["occupancy"][state], trials.mean(axis=0))
+
+
+def fist_trials(stem, window):
+    states = eigenrhythm.load(f"{stem}_desc-states_hmm.nc")
+    onsets = table(f"{stem}_desc-annotations_events.tsv").query("trial_type != 'T0'")["onset"]
+    segments = np.split(states["probability"].values, states["segment_length"].values.cumsum()[:-1])
+    return window.cut(segments, states["segment_onset"].values, onsets.to_numpy())

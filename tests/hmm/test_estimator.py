@@ -220,6 +220,8 @@ def test_doubtful_fits_are_reported(rng):
     with pytest.warns(EigenrhythmWarning) as caught:
         HMMMAR(3, 2, **QUICK).fit(rng.standard_normal((2, 3000)), 100)
     assert any("all but empty" in str(each.message) for each in caught)
+    with pytest.warns(EigenrhythmWarning, match="Visits last .* noise: full"):
+        HMMMAR(3, 4, **QUICK).fit(SHORT, 2000)
     with pytest.warns(EigenrhythmWarning, match="not converged"):
         HMMMAR(2, 2, max_iter=2, n_starts=1, verbose=False).fit(SHORT, 200)
     with pytest.warns(EigenrhythmWarning, match=r"1 segment\(s\) are no longer"):

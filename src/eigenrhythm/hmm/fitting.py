@@ -21,6 +21,7 @@ Readers = Mapping[str, Callable[[], Signal]]  # by name; each gives the same cha
 
 _SAMPLES_PER_PARAMETER = 5
 _EMPTY, _DOMINANT, _DISAGREEMENT = 1e-3, 0.95, 0.8
+_FLICKER = 0.05  # s
 
 
 def fit_states(
@@ -168,6 +169,12 @@ def _warn_of_doubts(fitted: xr.Dataset) -> None:
         warn(
             f"One state takes over {_DOMINANT:.0%} of {stuck} recording(s), so states may mark "
             "recordings or artefacts and not transient activity. Try fewer signals or lags."
+        )
+    leaving = fitted["occupancy"].values @ (1 - np.diag(fitted["transition"]))
+    if (lifetime := 1 / (leaving * fitted.attrs["sfreq"])) < _FLICKER:
+        warn(
+            f"Visits last {1000 * lifetime:.0f} ms on average, under a cycle of most rhythms, so "
+            "states may follow phase or correlated noise. Try noise: full, or lags with no offset."
         )
     shares = np.sort(fitted["agreement"].values)
     if len(shares) > 1 and shares[-2] < _DISAGREEMENT:
