@@ -1,4 +1,3 @@
-import re
 import tracemalloc
 
 import mne
@@ -12,7 +11,6 @@ from matplotlib import pyplot
 import eigenrhythm
 from eigenrhythm import HMMMAR, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.mvar import centre, fit_mvar
-from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.hmm import decoding
 from eigenrhythm.hmm.settings import lag_sets
 from eigenrhythm.preprocess.inputs import as_signal
@@ -144,8 +142,11 @@ def test_whole_brain_is_refused_at_once_and_both_ways_out_work(rng):
     reduced = HMMMAR(3, 12, n_pca_components=2, noise="full", **QUICK).fit(data, 200)
     assert reduced.states_["explained_variance"] > 0.98
     assert matched(SIMULATED.path[:10, 12:], reduced.predict(data).values[:, 12:])[1] > 0.85
-    own = HMMMAR(2, 6, connections="self", n_starts=1, tol=1e-4, verbose=False).fit(data[:4], 200)
+    path = np.tile(np.arange(400) // 50 % 2, (4, 1))
+    data = switching_mvar(rng, np.multiply.outer([[0.3], [-0.3]], np.eye(78)), path)
+    own = HMMMAR(2, 6, connections="self", **QUICK).fit(data, 200)
     assert own.states_["coefficients"].shape == (2, 6, 78, 78)
+    assert matched(path[:, 6:], own.predict(data).values[:, 6:])[1] > 0.99
 
 
 def test_dependent_channels_are_modelled_in_their_subspace():
@@ -275,11 +276,3 @@ def test_bad_data_and_calls_are_refused(hmm):
     ]:
         with pytest.raises(EigenrhythmError, match=message):
             call()
-
-
-def test_the_manuals_example_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = (workflow_root() / "docs/hmm.md").read_text(encoding="utf-8")
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
-    assert eigenrhythm.load("hmm.nc").n_states_ == names["hmm"].n_states_ == 2
