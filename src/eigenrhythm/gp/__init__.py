@@ -1,0 +1,1 @@
+"""Rhythmic and non-rhythmic components by Gaussian-process decomposition."""
