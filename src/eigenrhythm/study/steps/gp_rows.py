@@ -1,0 +1,49 @@
+"""A recording's components as rows of the group tables."""
+
+import numpy as np
+import xarray as xr
+
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.gp.fitted import AT_EDGE
+from eigenrhythm.gp.settings import OSCILLATOR
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import Contribution, Row, rows_of
+from eigenrhythm.study.steps.signals import quality_of
+
+
+def contribution(job: Job, index: int) -> Contribution:
+    fit = read_dataset(job.input.gp[index])
+    rows = component_rows(fit)
+    quality = {
+        "gp_goodness_of_fit": fit["goodness_of_fit"].item(),
+        "gp_fitted_s": fit["duration"].item(),
+        "gp_regularization": fit["regularization"].item() if "regularization" in fit else np.nan,
+    }
+    return {"gp_components": rows}, phenotype_row(rows), quality, quality_of(fit)
+
+
+def component_rows(fit: xr.Dataset) -> list[Row]:
+    return rows_of(
+        {
+            "component": fit["component"].values,
+            "frequency_hz": fit["frequency"].values,
+            "decay_time_s": fit["decay_time"].values,
+            "rise_time_s": fit["rise_time"].values,
+            "variance_share": fit["variance_share"].values,
+            "variance": fit["variance"].values,
+            "variance_unit": [fit["variance"].attrs["units"]] * fit.sizes["component"],
+            "flag": fit["flag"].values,
+        }
+    )
+
+
+def phenotype_row(components: list[Row]) -> Row:
+    row = {}
+    for each in components:
+        # An oscillator held at the edge of its range describes the range, not the person.
+        known, prefix = np.nan if each["flag"] == AT_EDGE else 1.0, f"gp_{each['component']}"
+        if each["component"].startswith(OSCILLATOR):
+            row[f"{prefix}_frequency_hz"] = known * each["frequency_hz"]
+        row[f"{prefix}_decay_time_s"] = known * each["decay_time_s"]
+        row[f"{prefix}_share"] = each["variance_share"]
+    return row

@@ -1,0 +1,97 @@
+from eigenrhythm.study import surface
+from eigenrhythm.study.methods import gp
+
+
+include: "surface.smk"
+
+
+rule gp:
+    input:
+        signal=gp.signal(study),
+        gain=[surface.GAIN] if gp.on_cortex(study) else [],
+        surface=[surface.SURFACE] if gp.on_cortex(study) else [],
+    output:
+        fit=gp.FIT,
+        summary=gp.SUMMARY,
+        time_courses=[gp.TIME_COURSES] if study.config.gp.save_components else [],
+    log:
+        paths.log("gp"),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=16 + 3 * len(study.config.gp.oscillators)),
+    params:
+        settings=study.params("gp"),
+    script:
+        "../../scripts/gp.py"
+
+
+rule gp_figure:
+    input:
+        fit=gp.FIT,
+        summary=gp.SUMMARY,
+    output:
+        figure=gp.FIGURE,
+    log:
+        paths.log("gp_figure"),
+    threads: 1
+    resources:
+        mem_mb=700,
+    params:
+        settings=study.params("gp_figure"),
+    script:
+        "../../scripts/gp_figure.py"
+
+
+rule gp_contrast:
+    input:
+        unpack(lambda wildcards: gp.contrast_inputs(study, wildcards)),
+    output:
+        contrast=gp.CONTRAST,
+    log:
+        gp.CONTRAST_LOG,
+    wildcard_constraints:
+        person="sub-[A-Za-z0-9]+",
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=1000, per_input=12),
+    params:
+        settings=study.params("gp_contrast"),
+    script:
+        "../../scripts/gp_contrast.py"
+
+
+rule gp_group:
+    input:
+        contrasts=expand(gp.CONTRAST, person=gp.people(study)),
+    output:
+        people=paths.with_sidecar(gp.CONTRASTS),
+        tests=paths.with_sidecar(gp.TESTS),
+        maps=gp.GROUP_CONTRAST,
+    log:
+        paths.log("gp_group", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=study.memory(base=700, per_input=1),
+    params:
+        settings=study.params("gp_group"),
+    script:
+        "../../scripts/gp_group.py"
+
+
+rule gp_group_figures:
+    input:
+        summaries=study.for_all(gp.SUMMARY),
+        components=gp.COMPONENTS,
+        contrast=[gp.GROUP_CONTRAST] if gp.has_contrast(study) else [],
+        parcellation=[paths.PARCELLATION] if study.config.gp.space == "parcels" else [],
+    output:
+        figures=directory(gp.FIGURES),
+    log:
+        paths.log("gp_group_figures", per_recording=False),
+    threads: 1
+    resources:
+        mem_mb=1500,
+    params:
+        settings=study.params("gp_group_figures"),
+    script:
+        "../../scripts/gp_group_figures.py"
