@@ -118,7 +118,7 @@ class GPDecomposition:
             ("epoch", "component", *places.dims),
         )
         result = (sizes[0] if continuous else sizes).to_dataset("component")
-        return result.map(lambda each: each.assign_attrs(units=unit), keep_attrs=False)
+        return result.assign({name: each.assign_attrs(units=unit) for name, each in result.items()})
 
     def envelope(
         self,

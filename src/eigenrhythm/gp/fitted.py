@@ -13,6 +13,8 @@ from eigenrhythm.gp.search import Family, Problem, Shape, best_shapes
 from eigenrhythm.gp.settings import OSCILLATOR, component_names, require_resolvable
 
 ABSENT, AT_EDGE, WEAK, AT_LIMIT = "absent", "frequency at limit", "weak", "decay at limit"
+SHARED = "shared peak"
+_SHARING = 0.25  # of an oscillator's own power at its frequency
 _NEAR = 2e-3  # of a parameter's range
 _NOTHING = 1e-6  # of the variance
 _PARAMETERS = {"decay_time": "s", "frequency": "Hz", "rise_time": "s"}
@@ -32,7 +34,7 @@ def fit_kernels(signals: list[Signal], settings: dict[str, Any]) -> xr.Dataset:
     kernels = [families[index].kernel(shape) for index, shape in shapes.items()]
     curves = variances[:, None] * [expect(kernel) for kernel in kernels]
     misfit = np.abs(curves.sum(axis=0) - measured.autocovariance) @ expect.weights
-    flags = [_flag(i, kernels[i], shape, curves, expect) for i, shape in shapes.items()]
+    flags = [_flag(i, kernels, shape, curves, expect) for i, shape in shapes.items()]
     squared = {"units": f"({signals[0].unit})^2"}
     return xr.Dataset(
         {
@@ -86,7 +88,10 @@ def _ordered(problem: Problem, shapes: dict[int, Shape], expect: Expectation) ->
     return dict(sorted(ordered.items()))
 
 
-def _flag(index: int, kernel: Kernel, shape: Shape, curves: Array, expect: Expectation) -> str:
+def _flag(
+    index: int, kernels: list[Kernel], shape: Shape, curves: Array, expect: Expectation
+) -> str:
+    kernel = kernels[index]
     at_limit = [min(value, 1 - value) < _NEAR for value in shape]
     if curves[index, 0] < _NOTHING * curves[:, 0].sum():
         return ABSENT
@@ -95,6 +100,10 @@ def _flag(index: int, kernel: Kernel, shape: Shape, curves: Array, expect: Expec
             return AT_EDGE
         phase = 2 * np.pi * kernel.frequency * np.arange(expect.n) / expect.sfreq
         power = curves @ (expect.weights * np.cos(phase))
+        rivals = [i for i, other in enumerate(kernels) if other.kind == OSCILLATOR and i != index]
+        rivalry = power[rivals].sum()
+        if rivalry > _SHARING * power[index] and power[index] + rivalry > power.sum() / 2:
+            return SHARED
         if power[index] < power.sum() / 2:
             return WEAK
     return AT_LIMIT if at_limit[0] else ""

@@ -12,7 +12,7 @@ from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.gp import contrast, trials
 from eigenrhythm.gp.components import analytic_segments, places_of
-from eigenrhythm.gp.fitted import AT_EDGE, WEAK, fit_kernels
+from eigenrhythm.gp.fitted import AT_EDGE, SHARED, WEAK, fit_kernels
 from eigenrhythm.gp.settings import checked_settings
 from eigenrhythm.study.events import read_events
 from eigenrhythm.study.job import Job
@@ -43,8 +43,8 @@ def contrast_person(job: Job) -> None:
 def _contrast(job: Job) -> xr.Dataset:
     settings, recordings = job.settings, _on_common_channels(_with_trials(job))
     fit = fit_kernels([each.signal for each in recordings], checked_settings(**settings["model"]))
-    if (flag := fit["flag"].sel(component=settings["component"]).item()) in (AT_EDGE, WEAK):
-        warn(f"The fit flags {settings['component']} as '{flag}': it may not be a rhythm.")
+    if (flag := fit["flag"].sel(component=settings["component"]).item()) in (AT_EDGE, SHARED, WEAK):
+        warn(f"The fit flags {settings['component']} as '{flag}': it may not be one whole rhythm.")
     counts = np.array([[len(found) for found in each.trials] for each in recordings])
     sessions = [settings["recordings"][each.index]["session"] for each in recordings]
     halves, halved_by = trials.halves(counts, sessions)
