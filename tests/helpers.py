@@ -11,12 +11,14 @@ import yaml
 
 import tests.plain as plain
 from eigenrhythm.core.mvar import centre
-from eigenrhythm.preprocess.clean import CleanSettings, clean
+from eigenrhythm.preprocess.clean import clean
 from eigenrhythm.preprocess.read import read_recording
+from eigenrhythm.preprocess.settings import CleanSettings
 from eigenrhythm.simulate import meg
 from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sse import surrogates
 from eigenrhythm.sse.null import permutation_null
+from eigenrhythm.study import surface
 from eigenrhythm.study.config import Preprocess
 from eigenrhythm.study.methods import METHODS, module_of
 from eigenrhythm.study.plan import STEP_VERSIONS
@@ -105,6 +107,10 @@ def command(*words, expect=0, **options):
     return done.stdout
 
 
+def listing(folder):
+    return {p: p.stat().st_mtime_ns for p in folder.rglob("*") if ".snakemake" not in p.parts}
+
+
 def planned_rules(config, *flags):
     return set(
         re.findall(r"^(?:local)?rule (\w+):", command("run", config, "-n", *flags), re.M)
@@ -114,7 +120,7 @@ def planned_rules(config, *flags):
 def steps_of(*methods):
     """The steps that are shared, or belong to these methods."""
     others = {s for name in METHODS if name not in methods for s in module_of(name).STEP_VERSIONS}
-    return set(STEP_VERSIONS) - others
+    return set(STEP_VERSIONS) - others - set(surface.STEP_VERSIONS)
 
 
 def table(path):

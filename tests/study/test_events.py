@@ -25,6 +25,6 @@ def test_a_bids_table(tmp_path):
         events = read_events(path)
     assert events["trial_type"].tolist() == ["8", "7"]
     np.testing.assert_array_equal(events[["onset", "duration"]], [[1.5, 2], [3, np.nan]])
-    path.write_text("onset\tduration\n1,5\t2\n")
-    with pytest.raises(EigenrhythmError, match="line 2: onset is '1,5'"):
+    path.write_text("onset\tduration\n1.5s\t2\n")
+    with pytest.raises(EigenrhythmError, match=r"line 2: onset is '1\.5s'"):
         read_events(path)

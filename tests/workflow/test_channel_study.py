@@ -15,7 +15,7 @@ import xarray as xr
 import eigenrhythm
 from eigenrhythm import SSE
 from eigenrhythm.study.steps.signals import read_signal
-from tests.helpers import command, eeg_raw, planned_rules, table, write_study
+from tests.helpers import command, eeg_raw, listing, planned_rules, table, write_study
 
 PLANTED = {"001": 9.0, "010": 10.0, "<b>é": 11.0}
 SETTINGS = {"space": "channels", "group": {"n_splits": 20}}
@@ -29,10 +29,6 @@ AFTER_THE_FIT = {
     "sse_group_figures",
     "report",
 }
-
-
-def listing(folder):
-    return {p: p.stat().st_mtime_ns for p in folder.rglob("*") if ".snakemake" not in p.parts}
 
 
 @pytest.fixture(scope="module")

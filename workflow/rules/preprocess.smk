@@ -1,6 +1,7 @@
 rule clean:
     input:
-        study.recording_files,
+        recording=study.recording_files,
+        maxwell=study.maxwell_files,
     output:
         signal=paths.CLEAN,
         info=paths.INFO,

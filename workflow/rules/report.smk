@@ -4,6 +4,7 @@ rule report:
         phenotypes=paths.PHENOTYPES,
         quality=paths.QUALITY,
         notes=paths.NOTES,
+        coregistrations=study.coregistrations,
     output:
         report=paths.REPORT,
     log:

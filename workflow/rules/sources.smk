@@ -39,6 +39,8 @@ rule forward:
         meg_bem=paths.MEG_BEM,
         eeg_bem=paths.EEG_BEM,
         anatomy=paths.ANATOMY,
+        head=study.anatomy_files,
+        ready=study.forward_files,
     output:
         forward=paths.FORWARD,
         coregistration=paths.COREGISTRATION,
@@ -59,6 +61,7 @@ rule beamform:
         info=paths.INFO,
         forward=paths.FORWARD,
         coregistration=paths.COREGISTRATION,
+        noise=study.noise_files,
     output:
         beamformer=paths.BEAMFORMER,
     log:

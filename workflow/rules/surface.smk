@@ -11,7 +11,7 @@ rule surface:
     resources:
         mem_mb=500,
     params:
-        settings=surface.params("surface"),
+        settings=study.params("surface"),
     script:
         "../../scripts/surface.py"
 
@@ -24,6 +24,7 @@ rule surface_forward:
         meg_bem=paths.MEG_BEM,
         eeg_bem=paths.EEG_BEM,
         anatomy=paths.ANATOMY,
+        head=study.anatomy_files,
     output:
         gain=surface.GAIN,
     log:
@@ -32,6 +33,6 @@ rule surface_forward:
     resources:
         mem_mb=1500,
     params:
-        settings=surface.params("surface_forward"),
+        settings=study.params("surface_forward"),
     script:
         "../../scripts/surface_forward.py"

@@ -9,8 +9,9 @@ from pathlib import Path
 from eigenrhythm.core.files import write_if_changed
 from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.study import paths
+from eigenrhythm.study.config import Config
 from eigenrhythm.study.config_file import load_config
-from eigenrhythm.study.job import FAILURE_MARK
+from eigenrhythm.study.job import FAILURE_MARK, UNUSABLE_MARK
 from eigenrhythm.study.plan import Study
 
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
@@ -21,7 +22,35 @@ def run_study(config_file: Path, flags: list[str]) -> int:
     output = study.config.output
     for problem, ids in study.unmatched_participants().items():
         print(f"Warning: {problem}: {', '.join(ids)}.", file=sys.stderr)
-    logs_before = _log_times(output)
+    while True:
+        code, unusable, others = _attempt(study, flags)
+        names = {failure.partition(" ")[0] for failure in unusable}
+        if study.config.on_error == "stop" or others or not 0 < len(names) < len(study.recordings):
+            break
+        print("\nGoing on without:", *unusable, sep="\n- ", file=sys.stderr)
+        study = Study(_without(study.config, _reasons(unusable)))
+    if code:
+        _sum_up(study.config, unusable, others)
+    elif (output / paths.REPORT).exists() and not _DRY_RUN.intersection(flags):
+        for recording in study.excluded:
+            print(f"Left out: {recording.name}: {recording.exclude}")
+        print(f"Report: {output / paths.REPORT}")
+    return code
+
+
+def _without(config: Config, reasons: dict[str, str]) -> Config:
+    source = config.input.model_copy(update={"exclude": config.input.exclude | reasons})
+    return config.model_copy(update={"input": source})
+
+
+def _reasons(failures: list[str]) -> dict[str, str]:
+    return {failure.partition(" ")[0]: failure.partition("): ")[2] for failure in failures}
+
+
+def _attempt(study: Study, flags: list[str]) -> tuple[int, list[str], list[str]]:
+    """Snakemake's exit code, the failures that lie in a recording's data, and the others."""
+    output = study.config.output
+    before = _log_times(output)
     environment = os.environ | {"XDG_CACHE_HOME": str(output / paths.CACHE)}
     with subprocess.Popen(_command(study, flags), env=environment) as snakemake:
         try:
@@ -29,13 +58,13 @@ def run_study(config_file: Path, flags: list[str]) -> int:
         except KeyboardInterrupt:
             snakemake.wait()  # it was interrupted too, and is removing half-made files
             raise
-    if code:
-        _sum_up_failures(
-            [log for log, time in _log_times(output).items() if logs_before.get(log) != time]
-        )
-    elif (output / paths.REPORT).exists() and not _DRY_RUN.intersection(flags):
-        print(f"Report: {output / paths.REPORT}")
-    return code
+    logs = [log for log, time in _log_times(output).items() if code and before.get(log) != time]
+    lines = [line for log in logs for line in log.read_text(encoding="utf-8").splitlines()]
+    unusable, others = (
+        [line.removeprefix(mark) for line in lines if line.startswith(mark)]
+        for mark in (UNUSABLE_MARK, FAILURE_MARK)
+    )
+    return code, unusable, others
 
 
 def _command(study: Study, flags: list[str]) -> list[str]:
@@ -60,13 +89,14 @@ def _log_times(output: Path) -> dict[Path, int]:
     return {log: log.stat().st_mtime_ns for log in sorted((output / paths.LOGS).rglob("*.log"))}
 
 
-def _sum_up_failures(logs: list[Path]) -> None:
-    lines = (line for log in logs for line in log.read_text(encoding="utf-8").splitlines())
-    failures = [line.removeprefix(FAILURE_MARK) for line in lines if line.startswith(FAILURE_MARK)]
-    if not failures:
+def _sum_up(config: Config, unusable: list[str], others: list[str]) -> None:
+    if not unusable and not others:
         return
-    print("\nThe study did not finish:", *failures, sep="\n- ", file=sys.stderr)
+    print("\nThe study did not finish:", *unusable, *others, sep="\n- ", file=sys.stderr)
     advice = "Finished steps are kept. Put this right, and run the same command again."
-    if any(failure.startswith("sub-") for failure in failures):
-        advice += " To leave a recording out, give a reason in the table's exclude column."
+    if unusable:
+        example = f"input.exclude, as {{{next(iter(_reasons(unusable)))}: REASON}}"
+        where = "the table's exclude column" if config.input.recordings else example
+        advice += f" To leave a recording out, give a reason in {where}"
+        advice += ", or set on_error: skip." if config.on_error == "stop" else "."
     print(advice, file=sys.stderr)

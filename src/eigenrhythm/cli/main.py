@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 
 from eigenrhythm.core.errors import EigenrhythmError
@@ -18,6 +19,17 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="analyse a study", epilog=_FLAGS, allow_abbrev=False)
     run.add_argument("path", metavar="CONFIG", type=Path, help="the study's YAML config")
+    init = commands.add_parser("init", help="look at a study's files and write a config")
+    init.add_argument("path", metavar="DATA", type=Path, help="a BIDS root, or any folder")
+    init.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("config.yaml"),
+        help="the config to write (default: %(default)s)",
+    )
+    check = commands.add_parser("check", help="say what would run, and list every visible problem")
+    check.add_argument("path", metavar="CONFIG", type=Path, help="the study's YAML config")
     demo = commands.add_parser(
         "demo", help="simulate an MEG cohort and analyse it", epilog=_FLAGS, allow_abbrev=False
     )
@@ -32,20 +44,33 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _dispatch(arguments: argparse.Namespace, flags: list[str]) -> int:
+    if arguments.command == "init":
+        from eigenrhythm.cli.init import init_study
+
+        return init_study(arguments.path, arguments.output)
+    if arguments.command == "check":
+        from eigenrhythm.cli.check import check_study
+
+        return check_study(arguments.path)
+    from eigenrhythm.cli.launch import run_study
+    from eigenrhythm.study.demo import prepare_demo
+
+    return run_study(
+        prepare_demo(arguments.path) if arguments.command == "demo" else arguments.path, flags
+    )
+
+
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     # Snakemake's flags take values, which argparse would mistake for our path.
     first_flag = next((i for i, word in enumerate(words) if word.startswith("-")), len(words))
-    wants_us = first_flag == 0 or {"-h", "--help"}.intersection(words)
+    wants_us = words[:1] not in (["run"], ["demo"]) or {"-h", "--help"}.intersection(words)
     ours, flags = (words, []) if wants_us else (words[:first_flag], words[first_flag:])
     arguments = _parser().parse_args(ours)
-
-    from eigenrhythm.cli.launch import run_study
-    from eigenrhythm.study.demo import prepare_demo
-
+    warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
     try:
-        config = prepare_demo(arguments.path) if arguments.command == "demo" else arguments.path
-        return run_study(config, flags)
+        return _dispatch(arguments, flags)
     except EigenrhythmError as error:
         print(f"Error: {error}", file=sys.stderr)
     except OSError as error:

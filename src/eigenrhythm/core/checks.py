@@ -9,9 +9,11 @@ from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.core.files import PathLike
 
 
-def require_count(name: str, count: Any) -> None:
+def require_count(name: str, count: Any, limit: int | None = None) -> None:
     if not isinstance(count, Integral) or isinstance(count, bool) or count < 1:
         raise ConfigError(f"{name} must be a whole number of at least 1, not {count!r}.")
+    if limit is not None and int(count) > limit:
+        raise ConfigError(f"{name} may be at most {limit:,}, not {int(count):,}.")
 
 
 def seed_from(random_state: Any) -> int:

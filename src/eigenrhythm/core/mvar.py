@@ -12,6 +12,7 @@ from eigenrhythm.core.signal import Array
 
 # Noise this far below the signal's amplitude is rounding error: nothing random is left to model.
 _NO_INNOVATION = 1e-11
+MAX_STATES = 10_000  # rank x order; 306 channels at order 12 have 3,672
 
 
 @dataclass(frozen=True)
@@ -103,11 +104,27 @@ def _require_samples(epochs: Array, order: int, sfreq: float, rank: int) -> None
             f"Epochs of {length} samples are too short for order {order}, which needs at least "
             f"{2 * order}. Lengthen epoch_duration or lower the order."
         )
-    needed = 2 * (order + 1) * rank
-    if n_equations(epochs, order) < needed:
-        seconds = np.ceil(needed / (length - order)) * length / sfreq
+    require_data(len(epochs) * length / sfreq, rank, order, length, sfreq)
+
+
+def seconds_needed(
+    rank: int, order: int, length: int, sfreq: float, per_parameter: float = 2
+) -> float:
+    """In whole epochs of `length` samples."""
+    return float(
+        np.ceil(per_parameter * (order + 1) * rank / max(length - order, 1)) * length / sfreq
+    )
+
+
+def require_data(seconds: float, rank: int, order: int, length: int, sfreq: float) -> None:
+    if rank * order > MAX_STATES:
         raise DataError(
-            f"{len(epochs) * length / sfreq:.4g} s of usable data is too short for {rank} signals "
-            f"at order {order}: the model needs at least {seconds:.4g} s, and several times that "
-            "to be trusted. Use a longer recording, a lower order, or fewer channels or parcels."
+            f"{rank} signals at order {order} make {rank * order} poles, and the limit is "
+            f"{MAX_STATES}. Use a lower order, or fewer channels or parcels."
+        )
+    if seconds < (needed := seconds_needed(rank, order, length, sfreq)):
+        raise DataError(
+            f"{seconds:.4g} s of usable data is too short for {rank} signals at order {order}: the "
+            f"model needs at least {needed:.4g} s, and several times that to be trusted. Use a "
+            "longer recording, a lower order, or fewer channels or parcels."
         )

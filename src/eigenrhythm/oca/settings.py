@@ -23,9 +23,7 @@ def checked_settings(
 ) -> dict[str, Any]:
     counts = list(n_oscillators) if isinstance(n_oscillators, Iterable) else [n_oscillators]
     for count in counts or [None]:
-        require_count("Each of n_oscillators", count)
-    if max(counts) > MAX_OSCILLATORS:
-        raise ConfigError(f"n_oscillators may be at most {MAX_OSCILLATORS}, not {max(counts)}.")
+        require_count("Each of n_oscillators", count, MAX_OSCILLATORS)
     if selection not in ("maximum", "knee"):
         raise ConfigError(f"selection must be 'maximum' or 'knee', not {selection!r}.")
     is_count = isinstance(n_pca_components, Integral) and int(n_pca_components) >= 1

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import mne
 import numpy as np
@@ -59,6 +60,11 @@ def normalise_eeg(raw: mne.io.BaseRaw, montage_name: str | None) -> list[str]:
     return [*notes, f"EEG positions are those of the {montage_name or TEMPLATE_MONTAGE} montage."]
 
 
+def looks_like_eeg(names: list[str]) -> bool:
+    standard = _standard_names(names, _montage(TEMPLATE_MONTAGE).ch_names, set(names))
+    return len(standard) >= _MIN_MATCHED_SHARE * len(names)
+
+
 def _montage(name: str) -> mne.channels.DigMontage:
     if name not in (known := mne.channels.get_builtin_montages()):
         raise ConfigError(f"preprocess.montage {name!r} is not one of MNE's: {', '.join(known)}.")
@@ -86,7 +92,7 @@ def _standard_names(names: list[str], known: list[str], taken: set[str]) -> dict
     }
 
 
-def choose_types(info: mne.Info, wanted: list[str] | None) -> list[str]:
+def choose_types(info: mne.Info, wanted: Sequence[str] | None) -> list[str]:
     """The types asked for, or else the first present of MEG, EEG, intracranial and misc."""
     present = set(info.get_channel_types())
     if wanted is None:
@@ -98,4 +104,4 @@ def choose_types(info: mne.Info, wanted: list[str] | None) -> list[str]:
             f"The recording has channels of type {', '.join(sorted(present))}, and the analysis "
             f"needs {' and '.join(wanted) or 'MEG or EEG'}. Set preprocess.channel_types to match."
         )
-    return wanted
+    return list(wanted)

@@ -6,26 +6,12 @@ import mne
 import numpy as np
 
 from eigenrhythm.core.errors import DataError, warn
-from eigenrhythm.core.runs import true_runs
+from eigenrhythm.core.mvar import seconds_needed
 from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
-from eigenrhythm.preprocess import channels, header, masks
+from eigenrhythm.preprocess import channels, header, masks, physiology, system
 from eigenrhythm.preprocess.filters import resample_and_filter
-
-_MIN_SEGMENT_SECONDS = 1.0
-
-
-@dataclass(frozen=True)
-class CleanSettings:
-    sfreq: float
-    highpass: float | None
-    lowpass: float | None
-    channel_types: list[str] | None
-    montage: str | None
-    average_reference: bool
-    bad_channel_ratio: float | None
-    bad_segment_ratio: float | None
-    rank: int | None
-    for_sources: bool
+from eigenrhythm.preprocess.good_time import MIN_SEGMENT_SECONDS, GoodTime
+from eigenrhythm.preprocess.settings import CleanSettings
 
 
 @dataclass(frozen=True)
@@ -42,22 +28,20 @@ class Cleaned:
 def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
     """`raw` must be loaded, and is changed in place to save memory."""
     sfreq = raw.info["sfreq"]
-    if sfreq < 0.999 * settings.sfreq:
-        raise DataError(
-            f"It was sampled at {sfreq:g} Hz. Resampling up to {settings.sfreq:g} Hz would leave "
-            f"part of the spectrum empty and distort the model. Set preprocess.sfreq to {sfreq:g}."
-        )
     notes = channels.infer_types(raw) + channels.normalise_eeg(raw, settings.montage)
-    info = raw.info.copy()
-    types = channels.choose_types(info, settings.channel_types)
-    bad_channels = _unusable_channels(info, types, settings.for_sources)
+    types = channels.choose_types(raw.info, settings.channel_types)
+    require_rate(sfreq, settings.sfreq)
+    _require_length(raw, types, settings.sfreq)
+    raw, corrections = system.correct_meg(raw, settings)
+    info, notes = raw.info.copy(), notes + corrections
+    bad_channels = unusable_channels(info, types, settings.for_sources)
     if others := {*MEG_TYPES, "eeg"}.intersection(info.get_channel_types()) - set(types):
         notes.append(f"Channels of type {', '.join(sorted(others))} were not analysed.")
     names = [
         n for n, kind in zip(info.ch_names, info.get_channel_types(), strict=True) if kind in types
     ]
     names = _without(names, bad_channels)
-    time = _GoodTime(*masks.annotated(raw), sfreq)
+    time = GoodTime(*masks.annotated(raw), sfreq)
     data = raw.get_data(names)
 
     dead_channels, dead = masks.find_dead(data, sfreq, time.good)
@@ -66,8 +50,7 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
     rows = {name: row for row, name in enumerate(names)}
 
     def filtered(span: tuple[int, int], chosen: list[str]) -> Array:
-        edges, picks = (settings.highpass, settings.lowpass), [rows[name] for name in chosen]
-        return resample_and_filter(data[:, slice(*span)], picks, sfreq, settings.sfreq, edges)
+        return _filter(data[:, slice(*span)], [rows[name] for name in chosen], sfreq, settings)
 
     names, spans = _without(names, bad_channels), time.spans()
     segments = [filtered(span, names) for span in spans]
@@ -87,6 +70,12 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
 
     info = _output_info(info, names, settings)
     signal = _project(segments, np.array(spans)[:, 0] / sfreq, info, names, settings)
+    if settings.eyes_and_heart:
+        signal, note = _without_eyes_and_heart(signal, info, raw, spans, settings)
+        notes.append(note)
+    if settings.reject:
+        signal, lost = masks.within_limits(signal, settings.reject)
+        time.lost |= {"over the peak-to-peak limit": lost} if lost else {}
     ranks = _ranks(signal, info, settings.rank)
     recorded = raw.n_times / sfreq
     if signal.duration < 0.5 * recorded:
@@ -95,43 +84,65 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings) -> Cleaned:
     return Cleaned(signal, info, ranks, recorded, bad_channels, time.lost, notes)
 
 
-class _GoodTime:
-    """One mask over the recording's samples, with an account of what was taken out and why."""
-
-    def __init__(self, unannotated: Array, cuts: Array, sfreq: float) -> None:
-        self.good, self.cuts, self.sfreq = np.ones_like(unannotated), cuts, sfreq
-        self.lost: dict[str, float] = {}
-        self.exclude(~unannotated, "annotated as bad")
-
-    def exclude(self, bad: Array, reason: str) -> None:
-        if count := int((self.good & bad).sum()):
-            self.lost[reason] = self.lost.get(reason, 0.0) + count / self.sfreq
-        self.good &= ~bad
-
-    def exclude_windows(self, windows: Array, spans: list[tuple[int, int]], rate: float) -> None:
-        bad, step = np.zeros_like(self.good), self.sfreq / rate
-        for segment, start, stop in windows:
-            offset, end = spans[segment]
-            bad[offset + int(start * step) : min(offset + int(np.ceil(stop * step)), end)] = True
-        self.exclude(bad, "high amplitude")
-
-    def spans(self) -> list[tuple[int, int]]:
-        short, spans = np.zeros_like(self.good), []
-        for start, stop in masks.split_at(true_runs(self.good), self.cuts).tolist():
-            if stop - start < int(_MIN_SEGMENT_SECONDS * self.sfreq):
-                short[start:stop] = True
-            else:
-                spans.append((start, stop))
-        self.exclude(short, f"in pieces under {_MIN_SEGMENT_SECONDS:g} s")
-        if not spans:
-            account = ", ".join(f"{time:.3g} s {reason}" for reason, time in self.lost.items())
-            raise DataError(
-                f"No usable data are left: {account}. Check the file and its annotations."
-            )
-        return spans
+def require_rate(recorded: float, wanted: float) -> None:
+    if recorded < 0.999 * wanted:
+        raise DataError(
+            f"It was sampled at {recorded:g} Hz. Resampling up to {wanted:g} Hz would leave part "
+            f"of the spectrum empty and distort the model. Set preprocess.sfreq to {recorded:g}."
+        )
 
 
-def _unusable_channels(info: mne.Info, types: list[str], for_sources: bool) -> dict[str, str]:
+def _require_length(raw: mne.io.BaseRaw, types: list[str], sfreq: float) -> None:
+    if (seconds := raw.n_times / raw.info["sfreq"]) < 2 * MIN_SEGMENT_SECONDS:
+        count = sum(kind in types for kind in raw.get_channel_types())
+        needed = seconds_needed(count, 12, round(2 * sfreq), sfreq)
+        raise DataError(
+            f"It lasts {seconds:.2g} s, which is too short to model: at the default order, its "
+            f"{count} channels need at least {needed:g} s. Use a longer recording."
+        )
+
+
+def _filter(data: Array, rows: list[int], sfreq: float, settings: CleanSettings) -> Array:
+    edges = (settings.highpass, settings.lowpass)
+    return resample_and_filter(data, rows, sfreq, settings.sfreq, edges, settings.notch)
+
+
+def _without_eyes_and_heart(
+    signal: Signal,
+    info: mne.Info,
+    raw: mne.io.BaseRaw,
+    spans: list[tuple[int, int]],
+    settings: CleanSettings,
+) -> tuple[Signal, str]:
+    """Projectors are added to `info`, so that the forward model is projected too."""
+    if strangers := set(signal.ch_types) - {*MEG_TYPES, "eeg"}:
+        raise DataError(
+            f"preprocess.eyes_and_heart needs MEG or EEG, not {', '.join(strangers)}. Remove it."
+        )
+    rows = mne.pick_types(raw.info, eog=True, ecg=True).tolist()
+    monitors = {raw.ch_names[row]: raw.get_channel_types([row])[0] for row in rows}
+    traces = np.empty((0, signal.data.shape[1]))
+    if rows:
+        pieces = (raw.get_data(rows, *span) for span in spans)
+        every = list(range(len(rows)))
+        traces = np.hstack([_filter(each, every, raw.info["sfreq"], settings) for each in pieces])
+    monitored = physiology.monitored_raw(signal, info, monitors, np.nan_to_num(traces))
+    if settings.eyes_and_heart == "ica":
+        data, note = physiology.without_ica_artefacts(monitored, signal)
+        return replace(signal, data=data), note
+    projectors, note = physiology.ssp_projectors(monitored)
+    info["projs"].extend(projectors)
+    return replace(signal, data=_projector(info, len(signal.ch_names)) @ signal.data), note
+
+
+def _projector(info: mne.Info, count: int) -> Array:
+    """For the first `count` channels; reference channels follow them."""
+    info = mne.pick_info(info, list(range(count)), verbose="error")
+    identity = mne.io.RawArray(np.eye(count), info, verbose="error")
+    return np.asarray(identity.apply_proj(verbose="error").get_data())
+
+
+def unusable_channels(info: mne.Info, types: list[str], for_sources: bool) -> dict[str, str]:
     kinds = dict(zip(info.ch_names, info.get_channel_types(), strict=True))
     bad = {name: "marked bad in the file" for name in info["bads"] if kinds[name] in types}
     if not for_sources:
@@ -192,10 +203,7 @@ def _project(
 ) -> Signal:
     info = mne.pick_info(info, list(range(len(names))), verbose="error")
     signal = header.signal_from(segments, onsets, info)
-    data = signal.data
-    if info["projs"]:
-        identity = mne.io.RawArray(np.eye(len(names)), info, verbose="error")
-        data = identity.apply_proj(verbose="error").get_data() @ data
+    data = _projector(info, len(names)) @ signal.data if info["projs"] else signal.data
     lowpasses = [edge for edge in (signal.lowpass, settings.lowpass) if edge]
     return replace(
         signal,

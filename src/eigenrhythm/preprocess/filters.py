@@ -1,5 +1,6 @@
 """Resampling and filtering of one contiguous segment."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import mne
@@ -10,6 +11,7 @@ from eigenrhythm.core.signal import Array
 
 _CHANNELS_AT_ONCE = 16  # filters make several padded copies of what they are given
 _PAD_SECONDS = 2.0
+_NOTCH_REACH = 1.0  # Hz on each side; the middle half is stopped fully
 
 
 def resample_and_filter(
@@ -18,12 +20,26 @@ def resample_and_filter(
     sfreq: float,
     new_sfreq: float,
     edges: tuple[float | None, float | None],
+    notch: Sequence[float] = (),
 ) -> Array:
     """`edges` are the high-pass and the low-pass, of MNE's default zero-phase FIR filter."""
     blocks = []
     for start in range(0, len(rows), _CHANNELS_AT_ONCE):
         block = data[rows[start : start + _CHANNELS_AT_ONCE]]
         block = resample(block - block.mean(axis=1, keepdims=True), sfreq, new_sfreq)
+        # Resampling has already removed whatever lay above the new Nyquist frequency.
+        for line in (each for each in notch if each - _NOTCH_REACH < new_sfreq / 2):
+            above = line + _NOTCH_REACH if line + 2 * _NOTCH_REACH < new_sfreq / 2 else None
+            widths = {"l_trans_bandwidth": _NOTCH_REACH / 2, "h_trans_bandwidth": _NOTCH_REACH / 2}
+            block = mne.filter.filter_data(
+                block,
+                new_sfreq,
+                above,
+                line - _NOTCH_REACH,
+                **widths,
+                pad="symmetric",
+                verbose="error",
+            )
         if any(edges):
             # MNE's own padding turns about the first sample, whose noise then rings as a step does.
             block = mne.filter.filter_data(

@@ -1,14 +1,16 @@
 """Which samples and channels cannot be used: annotated, missing, flat or far too large."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import mne
 import numpy as np
 
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.runs import true_runs
-from eigenrhythm.core.signal import Array
+from eigenrhythm.core.signal import Array, Signal
 
-_JOINS = ("edge", "boundary")  # how MNE and EEGLAB mark where pieces were joined
+_JOINS = ("edge", "boundary", "new segment")  # as MNE, EEGLAB and BrainVision mark them
 _FLAT_SECONDS = 0.1
 _FLAT_SAMPLES = 8  # coarse quantisation repeats a value a few times by chance
 _DEAD_SHARE = 0.2  # a channel that is dead for longer is dropped, to save the others' time
@@ -105,3 +107,23 @@ def outlying_windows(amplitudes: Array, limit: float) -> Array:
     """Windows whose RMS over channels, each relative to its usual amplitude, is above the limit."""
     relative = amplitudes / np.median(amplitudes, axis=0)
     return np.asarray(np.sqrt((relative**2).mean(axis=1)) > limit)
+
+
+def within_limits(signal: Signal, limits: dict[str, float]) -> tuple[Signal, float]:
+    """Without the seconds in which a channel's range is over its limit; and the time lost."""
+    if absent := set(limits) - set(signal.ch_types):
+        raise DataError(f"preprocess.reject names {', '.join(absent)}, which is not analysed.")
+    limit = np.array([limits.get(kind, np.inf) for kind in signal.ch_types])
+    segments, pieces, onsets = list(signal.segments()), [], []
+    good = [np.ones(length, bool) for length in signal.lengths]
+    for index, start, stop in window_amplitudes(segments, signal.sfreq)[1]:
+        good[index][start:stop] = (np.ptp(segments[index][:, start:stop], axis=1) <= limit).all()
+    for segment, onset, mask in zip(segments, signal.onsets, good, strict=True):
+        for start, stop in true_runs(mask):
+            pieces.append(segment[:, start:stop])
+            onsets.append(onset + start / signal.sfreq)
+    if not pieces:
+        raise DataError("Every second is over preprocess.reject. Its units are V, T and T/m.")
+    lengths = np.array([piece.shape[1] for piece in pieces])
+    kept = replace(signal, data=np.hstack(pieces), lengths=lengths, onsets=np.array(onsets))
+    return kept, signal.duration - kept.duration

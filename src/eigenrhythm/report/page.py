@@ -9,6 +9,7 @@ import jinja2
 import yaml
 
 from eigenrhythm.core.files import read_json, stamp, write_text
+from eigenrhythm.report.coregistration import coregistration_paths
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
@@ -29,6 +30,7 @@ def write_report(job: Job) -> None:
         recordings=[
             {**measures, **checks, **note, "name": name} for (name, note), measures, checks in rows
         ],
+        outlines=[_outline(path) for path in job.input.coregistrations],
         n_people=phenotypes["subject"].nunique(),
         methods={
             name: import_module(f"{__package__}.{name}_section").context(job, phenotypes)
@@ -36,6 +38,11 @@ def write_report(job: Job) -> None:
         },
     )
     write_text(job.output.report, page)
+
+
+def _outline(path: str) -> dict[str, str] | None:
+    outline = read_json(path).get("outline")
+    return coregistration_paths(outline) if outline else None
 
 
 def _template() -> jinja2.Template:

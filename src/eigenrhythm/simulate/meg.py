@@ -82,8 +82,7 @@ def simulate_meg(
 
 def lead_fields(info: mne.Info, places: Array, anatomy: template.Anatomy) -> Array:
     """Channels x places x 3, for places in fsaverage coordinates."""
-    normals = np.tile([0.0, 0.0, 1.0], (len(places), 1))
-    sources = mne.setup_volume_source_space(pos={"rr": places, "nn": normals}, verbose="error")
+    sources = template.discrete_sources(places)
     bem = anatomy.eeg_bem if "eeg" in info.get_channel_types() else anatomy.meg_bem
     forward = mne.make_forward_solution(info, template.head_to_mri(), sources, bem, verbose="error")
     return np.asarray(forward["sol"]["data"]).reshape(forward["nchan"], len(places), 3)

@@ -11,12 +11,13 @@ import numpy as np
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.resources import resource_rows
 from eigenrhythm.core.signal import Array
+from eigenrhythm.sources import BUILTIN_ATLASES
 
 LOBES = ("frontal", "limbic", "temporal", "parietal", "occipital")
 UNLABELLED = -1
 _MAX_PARCELS = 2000  # more distinct values than this is an image, not an atlas
 # FreeSurfer's published affine from fsaverage (MNI305) to MNI152, in mm.
-_TO_MNI152 = np.array(
+TO_MNI152 = np.array(
     [
         [0.9975, -0.0073, 0.0176, -0.0429],
         [0.0146, 1.0009, -0.0024, 1.5496],
@@ -35,7 +36,7 @@ class Atlas:
 
     def label(self, points: Array, reach_mm: float = 0.0) -> Array:
         """The parcel at each fsaverage point (metres), or else the nearest one within reach."""
-        to_voxels = np.linalg.inv(self.affine) @ _TO_MNI152
+        to_voxels = np.linalg.inv(self.affine) @ TO_MNI152
         voxels = np.rint(1000 * points @ to_voxels[:3, :3].T + to_voxels[:3, 3]).astype(int)
         inside = ((voxels >= 0) & (voxels < self.volume.shape)).all(axis=1)
         labels = np.full(len(points), UNLABELLED)
@@ -51,6 +52,17 @@ class Atlas:
         empty = self.volume == UNLABELLED
         distance, nearest = distance_transform_edt(empty, sizes, return_indices=True)
         return np.where(distance <= reach_mm, self.volume[tuple(nearest)], UNLABELLED)
+
+
+def read_atlas(name: str, labels: dict[int, str] | None) -> tuple[Atlas, Array | None]:
+    """Any kind of atlas and, for a surface one, each fsaverage5 vertex's parcel."""
+    if name in BUILTIN_ATLASES:
+        return builtin_atlas(name), None
+    if name.endswith(".annot"):
+        from eigenrhythm.sources.annot import annot_atlas
+
+        return annot_atlas(Path(name))
+    return nifti_atlas(Path(name), labels or None), None
 
 
 def builtin_atlas(name: str) -> Atlas:

@@ -1,4 +1,6 @@
-"""The forward model of one recording on the template, after checking where its sensors lie."""
+"""The forward model of one recording, after checking where its sensors lie."""
+
+from typing import Any
 
 import mne
 import numpy as np
@@ -6,23 +8,48 @@ import numpy as np
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.sources import template
+from eigenrhythm.sources.head import Head, Mesh
 
 # Median height above the scalp, in mm: beyond the first it is doubtful, beyond the second absurd.
 _HEIGHT_LIMITS = {"meg": (50.0, 100.0), "eeg": (15.0, 40.0)}
 _MAX_SHARE_INSIDE = 0.1
+_MIN_DEPTH_MM, _MAX_SHARE_OUTSIDE = 2.0, 0.25
 _HEAD_CENTRE = np.array([0.0, -0.02, 0.01])  # fsaverage coordinates, metres
 
 
 def make_forward(info: mne.Info, anatomy: template.Anatomy) -> mne.Forward:
-    has_meg, has_eeg = (len(rows) > 0 for rows in _sensor_rows(info).values())
+    bem = anatomy.eeg_bem if _has_eeg(info) else anatomy.meg_bem
+    forward = _solve(info, template.head_to_mri(), anatomy.grid, bem, 0.0)
+    if forward["nsource"] != anatomy.grid[0]["nuse"]:
+        raise RuntimeError("MNE dropped source points, which would misalign them with the atlas")
+    return forward
+
+
+def personal_forward(info: mne.Info, head: Head, points: Array) -> tuple[mne.Forward, Array]:
+    """For points in the person's MRI frame. Also the numbers of those that lie inside the skull."""
+    bem = head.conductor(3 if _has_eeg(info) else 1)
+    forward = _solve(info, head.head_to_mri, template.discrete_sources(points), bem, _MIN_DEPTH_MM)
+    if (outside := 1 - forward["nsource"] / len(points)) > _MAX_SHARE_OUTSIDE:
+        warn(f"{outside:.0%} of the source points lie outside its skull. Check the anatomy.")
+    return forward, forward["src"][0]["vertno"]
+
+
+def _has_eeg(info: mne.Info) -> bool:
+    return len(_sensor_rows(info)["eeg"]) > 0
+
+
+def _solve(
+    info: mne.Info, transform: mne.Transform, sources: mne.SourceSpaces, bem: Any, depth_mm: float
+) -> mne.Forward:
     try:
-        forward = mne.make_forward_solution(
+        return mne.make_forward_solution(
             info,
-            template.head_to_mri(),
-            anatomy.grid,
-            anatomy.eeg_bem if has_eeg else anatomy.meg_bem,
-            meg=has_meg,
-            eeg=has_eeg,
+            transform,
+            sources,
+            bem,
+            meg=len(_sensor_rows(info)["meg"]) > 0,
+            eeg=_has_eeg(info),
+            mindist=depth_mm,
             # KIT's reference channels are not used for compensation, and MNE refuses them.
             ignore_ref=not info["comps"],
             verbose="error",
@@ -32,17 +59,44 @@ def make_forward(info: mne.Info, anatomy: template.Anatomy) -> mne.Forward:
             f"The forward model failed ({error}). Check the sensor positions and the "
             "device-to-head transform, or set space: channels."
         ) from None
-    if forward["nsource"] != anatomy.grid[0]["nuse"]:
-        raise RuntimeError("MNE dropped source points, which would misalign them with the atlas")
-    return forward
 
 
-def check_coregistration(info: mne.Info) -> dict[str, dict[str, float]]:
-    """The least, median and greatest height of the sensors above the template's scalp, in mm."""
+def outline(info: mne.Info, head: Head | None) -> dict[str, Any]:
+    """To draw, in whole mm of the MRI frame: the sensors, and two silhouettes of the scalp."""
+    from scipy.spatial import ConvexHull
+
+    transform, scalp, centre = _frame(head)
+    sensors = np.vstack(
+        [
+            _head_positions(info, kind, rows)
+            for kind, rows in _sensor_rows(info).items()
+            if len(rows)
+        ]
+    )
+    sensors, points = (
+        np.rint(1000 * (each - centre)).astype(int)
+        for each in (mne.transforms.apply_trans(transform, sensors), scalp["rr"])
+    )
+    views = [points[:, [axis, 2]] for axis in (1, 0)]
+    return {
+        "sensors": np.unique(sensors, axis=0).tolist(),
+        "scalp": [view[ConvexHull(view).vertices].tolist() for view in views],
+    }
+
+
+def _frame(head: Head | None) -> tuple[mne.Transform, Mesh, Array]:
+    """The transform from head to MRI, the scalp, and a point in the middle of the brain."""
+    if head is None:
+        return template.head_to_mri(), template.scalp(), _HEAD_CENTRE
+    return head.head_to_mri, head.scalp, head.place(_HEAD_CENTRE[None])[0]
+
+
+def check_coregistration(info: mne.Info, head: Head | None = None) -> dict[str, dict[str, float]]:
+    """The least, median and greatest height of the sensors above the scalp, in mm."""
     summary = {}
     for kind, rows in _sensor_rows(info).items():
         if len(rows):
-            heights = _heights(_head_positions(info, kind, rows))
+            heights = _heights(_head_positions(info, kind, rows), head)
             _judge(kind, heights)
             levels = np.quantile(heights, [0, 0.5, 1]).round(1).tolist()
             summary[kind] = dict(zip(("least", "median", "greatest"), levels, strict=True))
@@ -72,24 +126,25 @@ def _head_positions(info: mne.Info, kind: str, rows: Array) -> Array:
     return np.asarray(mne.transforms.apply_trans(transform, positions))
 
 
-def _heights(positions: Array) -> Array:
-    offsets = mne.transforms.apply_trans(template.head_to_mri(), positions) - _HEAD_CENTRE
+def _heights(positions: Array, head: Head | None) -> Array:
+    transform, scalp, centre = _frame(head)
+    offsets = mne.transforms.apply_trans(transform, positions) - centre
     radius = np.linalg.norm(offsets, axis=1)
-    to_scalp = template.distance_along(_HEAD_CENTRE, offsets / radius[:, None], template.scalp())
+    to_scalp = template.distance_along(centre, offsets / radius[:, None], scalp)
     return np.asarray(1000 * (radius - to_scalp))[np.isfinite(to_scalp)]
 
 
 def _judge(kind: str, heights: Array) -> None:
     doubtful, absurd = _HEIGHT_LIMITS[kind]
     median, inside = np.median(np.abs(heights)), int((heights < 0).sum()) if kind == "meg" else 0
-    finding = f"The {kind.upper()} sensors lie a median {median:.0f} mm from the template's scalp"
+    finding = f"The {kind.upper()} sensors lie a median {median:.0f} mm from the scalp"
     if inside:
         finding += f", and {inside} of them are inside it, by up to {-heights.min():.0f} mm"
     if not median <= absurd or inside > _MAX_SHARE_INSIDE * len(heights):
         remedy = "the device-to-head transform" if kind == "meg" else "preprocess.montage"
         raise DataError(
-            f"{finding}. Their positions are in the wrong frame or unit. Put {remedy} right, or "
-            "set space: channels."
+            f"{finding}. Their positions are in the wrong frame or unit. Put {remedy} or any "
+            "trans file right, or set space: channels."
         )
     if median > doubtful or inside:
         warn(f"{finding}. Sources will be misplaced; check the coregistration.")

@@ -51,6 +51,11 @@ def parcellate(
 ) -> Signal:
     covariance = signal.covariance()
     require_rank(signal.rank or estimate_rank(covariance), len(names))
+    if empty := [name for index, name in enumerate(names) if not (labels == index).any()]:
+        raise DataError(
+            f"None of its source points lies in the parcel(s) {', '.join(empty)}. Check its "
+            "anatomy or forward model, or use a coarser atlas."
+        )
     data = parcel_weights(weights, covariance, labels, len(names)) @ signal.data
     return replace(
         signal,

@@ -13,6 +13,7 @@ from eigenrhythm.core.signal import Array
 if TYPE_CHECKING:
     import mne
 
+    from eigenrhythm.sources.head import Head
     from eigenrhythm.sources.template import Anatomy
 
 N_VERTICES = 4002  # in each hemisphere
@@ -81,25 +82,29 @@ def _mirror(positions: Array, vertices: Array) -> Array:
     return np.array([KDTree(right).query(left)[1], KDTree(left).query(right)[1]])
 
 
-def surface_gain(info: "mne.Info", surface: Surface, anatomy: "Anatomy") -> Array:
-    """Channels x sources x 3, for dipoles along fsaverage's axes.
+def surface_gain(
+    info: "mne.Info", surface: Surface, anatomy: "Anatomy", head: "Head | None" = None
+) -> Array:
+    """Channels x sources x 3, for dipoles along the MRI's axes; zero for any outside the skull.
 
     Projectors and the EEG reference are not applied: `harmony.sensor_space` does that.
     """
-    import mne
-
     from eigenrhythm.sources import forward, template
 
-    upwards = np.tile([0.0, 0.0, 1.0], (len(surface.points), 1))
-    points = {"rr": surface.points, "nn": upwards}
-    sources = mne.setup_volume_source_space(pos=points, verbose="error")
-    solution = forward.make_forward(info, replace(anatomy, grid=sources))
+    if head is None:
+        on_surface = replace(anatomy, grid=template.discrete_sources(surface.points))
+        solution, kept = forward.make_forward(info, on_surface), np.arange(len(surface.points))
+    else:
+        solution, kept = forward.personal_forward(info, head, points_in(head, surface))
     rows = [solution["sol"]["row_names"].index(name) for name in sensor_names(info)]
-    in_head_frame = solution["sol"]["data"][rows].reshape(len(rows), -1, 3)
-    to_template = template.head_to_mri()
-    if to_template["from"] != mne.io.constants.FIFF.FIFFV_COORD_HEAD:
-        to_template = mne.transforms.invert_transform(to_template)
-    return np.asarray(in_head_frame @ to_template["trans"][:3, :3].T)
+    gain = np.zeros((len(rows), len(surface.points), 3))
+    gain[:, kept] = solution["sol"]["data"][rows].reshape(len(rows), -1, 3)
+    return np.asarray(gain @ solution["mri_head_t"]["trans"][:3, :3])
+
+
+def points_in(head: "Head", surface: Surface) -> Array:
+    """By the person's surface registration where they have one."""
+    return head.cortex(surface.vertices) if head.cortex else head.place(surface.points)
 
 
 def sensor_names(info: "mne.Info") -> list[str]:

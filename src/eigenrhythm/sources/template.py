@@ -8,9 +8,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 
-_FSAVERAGE = Path(mne.__file__).parent / "data" / "fsaverage"
+FILES = Path(mne.__file__).parent / "data" / "fsaverage"
 _ICO = 3  # 642 vertices per surface
 _CONDUCTIVITY = (0.3, 0.006, 0.3)  # S/m: brain, skull, scalp
 _SKULL_SHARE = 0.5  # of the way from the inner skull to the scalp
@@ -27,11 +28,11 @@ class Anatomy:
 
 
 def head_to_mri() -> mne.Transform:
-    return mne.read_trans(_FSAVERAGE / "fsaverage-trans.fif", verbose="error")
+    return mne.read_trans(FILES / "fsaverage-trans.fif", verbose="error")
 
 
 def scalp() -> dict[str, Any]:
-    return dict(mne.read_bem_surfaces(_FSAVERAGE / "fsaverage-head.fif", verbose="error")[0])
+    return dict(mne.read_bem_surfaces(FILES / "fsaverage-head.fif", verbose="error")[0])
 
 
 def build_anatomy(spacing_mm: float) -> Anatomy:
@@ -47,7 +48,7 @@ def build_anatomy(spacing_mm: float) -> Anatomy:
 
 
 def _inner_skull() -> dict[str, Any]:
-    file = _FSAVERAGE / "fsaverage-inner_skull-bem.fif"
+    file = FILES / "fsaverage-inner_skull-bem.fif"
     return dict(mne.read_bem_surfaces(file, verbose="error")[0])
 
 
@@ -56,12 +57,35 @@ def grid_points(grid: mne.SourceSpaces) -> Array:
     return np.asarray(grid[0]["rr"][grid[0]["vertno"]])
 
 
-def conductor_model(layers: int, ico: int = _ICO) -> mne.bem.ConductorModel:
+def discrete_sources(points: Array) -> mne.SourceSpaces:
+    """For dipoles of free orientation, to which the normals that MNE asks for mean nothing."""
+    places = {"rr": points, "nn": np.tile([0.0, 0.0, 1.0], (len(points), 1))}
+    return mne.setup_volume_source_space(pos=places, verbose="error")
+
+
+def conductor_model(layers: int, ico: int = _ICO, scale: float = 1.0) -> mne.bem.ConductorModel:
     inner = _inner_skull()
-    surfaces = _bem_model({"inner_skull": inner["rr"]}, inner["tris"], ico)
-    if layers == 3:
-        surfaces = _bem_model(_three_layers(surfaces[0]["rr"]), surfaces[0]["tris"], None)
+    (inner,) = _bem_model({"inner_skull": inner["rr"]}, inner["tris"], ico)
+    shells = _three_layers(inner["rr"]) if layers == 3 else {"inner_skull": inner["rr"]}
+    surfaces = _bem_model({name: scale * rr for name, rr in shells.items()}, inner["tris"], None)
     return mne.make_bem_solution(surfaces, verbose="error")
+
+
+def conductor_from(meshes: dict[str, dict[str, Any]]) -> mne.bem.ConductorModel:
+    """From nested meshes of any size, each sampled along rays from the innermost's centre."""
+    inner = _inner_skull()
+    (model,) = _bem_model({"inner_skull": inner["rr"]}, inner["tris"], _ICO)
+    rays, centre = model["rr"] - model["rr"].mean(axis=0), meshes["inner_skull"]["rr"].mean(axis=0)
+    shells = {
+        name: centre + rays * distance_along(centre, rays, mesh)[:, None]
+        for name, mesh in meshes.items()
+    }
+    try:
+        if not np.isfinite(list(shells.values())).all():
+            raise ValueError("a surface has a hole")
+        return mne.make_bem_solution(_bem_model(shells, model["tris"], None), verbose="error")
+    except (RuntimeError, ValueError) as error:
+        raise DataError(f"Its head surfaces make no conductor ({error}). Repair them.") from None
 
 
 def _bem_model(layers: dict[str, Array], triangles: Array, ico: int | None) -> list[Any]:

@@ -6,7 +6,7 @@ import xarray as xr
 from eigenrhythm.core import diagnostics, spectra
 from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.errors import warn
-from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations
+from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations, require_data
 from eigenrhythm.core.rank import estimate_rank
 from eigenrhythm.core.signal import Array, Signal
 
@@ -21,8 +21,13 @@ def cut_epochs(signal: Signal, epoch_duration: float) -> Array:
 
 
 def fit_model(signal: Signal, order: int, epoch_duration: float) -> xr.Dataset:
+    rank, length = (
+        signal.rank or estimate_rank(signal.covariance()),
+        round(epoch_duration * signal.sfreq),
+    )
+    if length >= 2 * order:  # or else the fit explains that the epochs are at fault
+        require_data(signal.duration, rank, order, length, signal.sfreq)
     epochs = cut_epochs(signal, epoch_duration)
-    rank = signal.rank or estimate_rank(signal.covariance())
     model = fit_mvar(epochs, order, signal.sfreq, rank)
     coords = signal.channel_coords() | {"other_channel": signal.ch_names}
     parts = [_parameters(model, signal.unit), _quality(model, epochs), _spectra(model, signal.unit)]

@@ -7,12 +7,14 @@ from typing import Any
 from eigenrhythm.core.checks import require_count
 from eigenrhythm.core.errors import ConfigError
 
+MAX_ORDER, MAX_PERMUTATIONS = 200, 1_000_000
+
 
 def check_settings(
     order: int, n_permutations: int, alpha: float, epoch_duration: float, band: Any
 ) -> None:
-    for name, count in (("order", order), ("n_permutations", n_permutations)):
-        require_count(name, count)
+    require_count("order", order, MAX_ORDER)
+    require_count("n_permutations", n_permutations, MAX_PERMUTATIONS)
     if not isinstance(alpha, Real) or not 0 < alpha < 1:
         raise ConfigError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     if 1 / (1 + n_permutations) > alpha:

@@ -14,7 +14,7 @@ _INTRODUCTION = f"""# Config reference
 
 <!-- {_GENERATED} -->
 
-Only `input.recordings` is required. Relative paths are relative to the file that holds them, and an
+Only `input` is required. Relative paths are relative to the file that holds them, and an
 unknown key is refused with the nearest valid name. [`config/default.yaml`](../config/default.yaml)
 holds these settings as a file to copy; `config/` also has examples.
 
@@ -33,7 +33,7 @@ def default_yaml() -> str:
         if key.startswith("simulation"):
             continue
         indent, name = "  " * key.count("."), key.rpartition(".")[2]
-        value = f" {name}.tsv" if field.is_required() else f" {_default(field)}"
+        value = " recordings.tsv" if key == "input.recordings" else f" {_default(field)}"
         lines += [] if indent else [""]
         lines.append(f"{indent}# {field.description}")
         lines.append(f"{indent}{name}:{'' if section_of(field.annotation) else value}")
@@ -46,8 +46,7 @@ def reference_page() -> str:
         if section_of(field.annotation):
             rows.append(f"| **{key}** | | {field.description} |\n")
         else:
-            default = "required" if field.is_required() else f"`{_default(field)}`"
-            rows.append(f"| `{key}` | {default} | {field.description} |\n")
+            rows.append(f"| `{key}` | `{_default(field)}` | {field.description} |\n")
     return _INTRODUCTION + "".join(rows)
 
 

@@ -1,6 +1,7 @@
 """Reading a config file, and saying plainly what is wrong with one."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -10,16 +11,20 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from eigenrhythm.core.errors import ConfigError
-from eigenrhythm.sources import BUILTIN_ATLASES
+from eigenrhythm.core.text import nearest, read_text
+from eigenrhythm.sources import ATLAS_ENDINGS, BUILTIN_ATLASES
 from eigenrhythm.study.config import Config
-from eigenrhythm.study.text import nearest, read_text
 
 _NULLS = ("", "~", "null", "none")
-_NIFTI = (".nii", ".nii.gz")
 _PATHS = (
     "output",
     "input.recordings",
+    "input.bids",
+    "input.hcp",
     "input.participants",
+    "input.subjects_dir",
+    "preprocess.maxwell_calibration",
+    "preprocess.maxwell_cross_talk",
     "sources.atlas",
     "sources.atlas_labels",
 )
@@ -65,7 +70,9 @@ def _plain(node: yaml.Node, path: Path) -> Any:
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, path) for item in node.value]
     if isinstance(node, yaml.ScalarNode):
-        return None if not node.style and node.value.lower() in _NULLS else node.value.strip()
+        if not node.style and node.value.lower() in _NULLS:
+            return None
+        return re.sub(r"^0,(?=\d+$)", "0.", node.value.strip())  # no list starts with 0,
     mapping = {}
     for key, value in node.value:
         if (name := str(key.value).strip()) in mapping:
@@ -82,7 +89,7 @@ def _anchored(values: dict[str, Any], folder: Path, prefix: str = "") -> dict[st
         if isinstance(value, dict):
             value = _anchored(value, folder, f"{name}.")
         elif name in _PATHS and isinstance(value, str):
-            is_path = name != "sources.atlas" or value.lower().endswith(_NIFTI)
+            is_path = name != "sources.atlas" or value.lower().endswith(ATLAS_ENDINGS)
             value = str(absolute(value, folder)) if is_path else value
         anchored[key] = value
     return anchored
@@ -113,7 +120,7 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
 def _explain(error: Any) -> str:
     # A location also holds list positions, and the members of a union such as "constrained-int".
     parts = [part for part in error["loc"] if isinstance(part, str)]
-    name = ".".join(part for part in parts if not part.startswith("constrained-"))
+    name = ".".join(part for part in parts if not part.startswith(("constrained-", "[key]")))
     if error["type"] == "extra_forbidden":
         return f"{name} is not a setting. {_suggestion(name)}"
     if error["type"] == "missing" and isinstance(error["loc"][-1], str):
@@ -124,6 +131,8 @@ def _explain(error: Any) -> str:
         return f"{name} must hold settings, each on an indented line, not {error['input']!r}."
     if error["type"] in ("missing", "tuple_type", "too_long", "list_type"):
         return f"{name} must be a list in brackets, as [a, b], not {error['input']!r}."
+    if error["type"] == "float_parsing" and "," in str(error["input"]):
+        return f"{name}: write {error['input']!r} with a decimal point."
     return f"{name}: {error['msg']}, not {error['input']!r}."
 
 
@@ -140,10 +149,12 @@ def _suggestion(name: str) -> str:
 
 def _check_atlas(config: Config, file: Path) -> None:
     atlas = config.sources.atlas
-    if atlas not in BUILTIN_ATLASES and not atlas.lower().endswith(_NIFTI):
+    if atlas not in BUILTIN_ATLASES and not atlas.lower().endswith(ATLAS_ENDINGS):
         raise ConfigError(
-            f"{file}: sources.atlas must be {', '.join(BUILTIN_ATLASES)} or a .nii or .nii.gz "
-            f"file, not {atlas!r}."
+            f"{file}: sources.atlas must be {', '.join(BUILTIN_ATLASES)} or a .nii, .nii.gz "
+            f"or .annot file, not {atlas!r}."
         )
-    if atlas in BUILTIN_ATLASES and config.sources.atlas_labels:
+    if atlas.endswith(".annot") and not Path(atlas).name.startswith(("lh.", "rh.")):
+        raise ConfigError(f"{file}: name the atlas's lh.*.annot, with its rh.*.annot beside it.")
+    if ".nii" not in atlas.lower() and config.sources.atlas_labels:
         raise ConfigError(f"{file}: sources.atlas_labels goes with a NIfTI atlas. Remove it.")

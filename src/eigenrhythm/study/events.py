@@ -7,13 +7,13 @@ import pandas as pd
 
 from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.core.files import PathLike
-from eigenrhythm.study.user_tables import Row, read_rows
+from eigenrhythm.study.user_tables import Row, read_rows, with_numbers
 
 
 def read_events(path: PathLike) -> pd.DataFrame:
     """By `onset`, in seconds from the first sample; with `duration` (or NaN) and `trial_type`."""
     path = Path(path)
-    rows = read_rows(path, ("onset",), may_be_empty=True)
+    rows = with_numbers(read_rows(path, ("onset",), may_be_empty=True), ["onset", "duration"], path)
     events = pd.DataFrame(
         {
             name: pd.Series([_seconds(row, name, path) for row in rows], dtype=float)

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from eigenrhythm.core.errors import EigenrhythmError, EigenrhythmWarning
+from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.version import __version__
 from eigenrhythm.study import paths
 
 FAILURE_MARK = "FAILED: "
+UNUSABLE_MARK = "UNUSABLE: "  # the fault lies in one recording's data
 
 
 @dataclass
@@ -51,7 +52,9 @@ def running(snakemake: Any) -> Iterator[Job]:
             yield job
         except Exception as error:
             message = f"{subject}: {_explanation(error, snakemake.log[0])}"
-            print(FAILURE_MARK + message)
+            print(
+                (UNUSABLE_MARK if name and isinstance(error, DataError) else FAILURE_MARK) + message
+            )
             print(f"Error: {message}", file=sys.stderr)
             sys.exit(1)
         print(f"Finished in {time.monotonic() - started:.1f} s, using {_peak_megabytes():.0f} MB")

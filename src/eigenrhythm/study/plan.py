@@ -8,11 +8,12 @@ from typing import Any
 
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.files import write_json
-from eigenrhythm.sources import BUILTIN_ATLASES
-from eigenrhythm.study import paths
+from eigenrhythm.sources import BUILTIN_ATLASES, annot_files
+from eigenrhythm.study import paths, surface
 from eigenrhythm.study.config import Config
+from eigenrhythm.study.listing import list_recordings, require_none
 from eigenrhythm.study.methods import METHODS, module_of
-from eigenrhythm.study.recordings import read_participants, read_recordings
+from eigenrhythm.study.recordings import Recording, read_participants
 from eigenrhythm.study.user_tables import read_atlas_labels
 
 # Raise a step's version when its code gives different results, and the step will run again.
@@ -26,6 +27,7 @@ _SHARED_VERSIONS = {
     "beamform": 1,
     "parcellate": 1,
     "orthogonalize": 1,
+    **surface.STEP_VERSIONS,
     "tables": 1,
     "report": 1,
 }
@@ -37,19 +39,23 @@ _MAX_NULL_THREADS = 8
 
 
 class Study:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, strict: bool = True) -> None:
+        """Unless `strict`, faults in the list of recordings are kept in `problems`."""
         self.config = config
         self.methods = [name for name in METHODS if name in config.methods]
-        listed = read_recordings(config.input.recordings, must_exist=config.simulation is None)
+        listed, problems = list_recordings(config)
+        self.problems = problems
+        if strict:
+            require_none(problems, config.input.origin)
         self.recordings = {each.stem: each for each in listed if not each.exclude}
         self.excluded = [each for each in listed if each.exclude]
-        table = config.input.participants
+        table = config.input.participants_table
         self.participants = read_participants(table) if table else None
         labels = config.sources.atlas_labels
         self.atlas_labels = read_atlas_labels(labels) if labels and self.uses_sources else None
-        for file in self.atlas_files:
+        for file in [*self.atlas_files, *self.maxwell_files]:
             if not Path(file).is_file():
-                raise ConfigError(f"The atlas {file} does not exist. Check sources.atlas.")
+                raise ConfigError(f"{file}, which the config names, does not exist.")
         used = [str(path) for each in self.recordings.values() for path in each.named_paths]
         for file in [*self.atlas_files, *used]:
             if "{" in file:
@@ -66,7 +72,18 @@ class Study:
     @property
     def atlas_files(self) -> list[str]:
         atlas = self.config.sources.atlas
-        return [atlas] if self.uses_sources and atlas not in BUILTIN_ATLASES else []
+        if not self.uses_sources or atlas in BUILTIN_ATLASES:
+            return []
+        return list(map(str, annot_files(Path(atlas)))) if atlas.endswith(".annot") else [atlas]
+
+    @property
+    def maxwell_files(self) -> list[str]:
+        cleaning = self.config.preprocess
+        return [str(f) for f in (cleaning.maxwell_calibration, cleaning.maxwell_cross_talk) if f]
+
+    @property
+    def coregistrations(self) -> list[str]:
+        return self.for_all(paths.COREGISTRATION) if self.uses_sources else []
 
     @property
     def signal(self) -> str:
@@ -88,8 +105,11 @@ class Study:
     def _gather(self, files_of: Callable[[ModuleType], dict[str, Any]]) -> dict[str, Any]:
         return dict(ChainMap(*(files_of(module_of(name)) for name in self.methods)))
 
+    def recording(self, wildcards: Any) -> Recording:
+        return self.recordings[wildcards["recording"]]
+
     def seed(self, wildcards: Any) -> int:
-        return self.recordings[wildcards["recording"]].seed(self.config.seed)
+        return self.recording(wildcards).seed(self.config.seed)
 
     def events_file(self, wildcards: Any) -> str:
         """The recording's own events table, or else its annotations."""
@@ -97,14 +117,28 @@ class Study:
         return str(self.recordings[stem].events or paths.ANNOTATIONS.format(recording=stem))
 
     def noise_files(self, wildcards: Any) -> list[str]:
-        noise = self.recordings[wildcards["recording"]].noise
+        noise = self.recording(wildcards).noise
         return [str(noise)] if noise else []
+
+    def noise_cleaning(self, wildcards: Any) -> dict[str, Any] | None:
+        return self.cleaning if self.noise_files(wildcards) else None
+
+    @property
+    def cleaning(self) -> dict[str, Any]:
+        return {**self.config.preprocess.model_dump(mode="json"), "for_sources": self.uses_sources}
+
+    def anatomy_files(self, wildcards: Any) -> list[str]:
+        return self.recording(wildcards).anatomy_files()
+
+    def forward_files(self, wildcards: Any) -> list[str]:
+        forward = self.recording(wildcards).forward
+        return [str(forward)] if forward else []
 
     def for_all(self, pattern: str) -> list[str]:
         return [pattern.format(recording=stem) for stem in self.recordings]
 
     def recording_files(self, wildcards: Any) -> list[str]:
-        recording = self.recordings[wildcards["recording"]]
+        recording = self.recording(wildcards)
         if self.config.simulation and recording.path.is_relative_to(self.config.output):
             return [str(recording.path.relative_to(self.config.output))]  # as its rule names it
         return recording.files()
@@ -136,14 +170,26 @@ class Study:
                 chosen = {"recordings": self.entities()} if step == "truth" else {}
                 return {**config.simulation.model_dump(), "seed": config.seed, **chosen}
             case "anatomy":
-                return {"grid_spacing_mm": config.sources.grid_spacing_mm}
+                return config.sources.model_dump(include={"grid_spacing_mm", "points"})
             case "parcellation":
                 labels = [list(pair) for pair in (self.atlas_labels or {}).items()]
-                return {"atlas": config.sources.atlas, "labels": labels}
+                return {
+                    "atlas": config.sources.atlas,
+                    "labels": labels,
+                    "points": config.sources.points,
+                }
             case "clean":
-                return {**config.preprocess.model_dump(), "for_sources": self.uses_sources}
+                return {
+                    "cleaning": self.cleaning,
+                    "recorded_sfreq": self.recording(wildcards).sfreq,
+                }
+            case "forward" | "surface_forward":
+                return self._head_settings(step, self.recording(wildcards))
             case "beamform":
-                return {"regularization": config.sources.regularization}
+                return {
+                    "regularization": config.sources.regularization,
+                    "noise_cleaning": self.noise_cleaning(wildcards),
+                }
             case "tables":
                 people = {"recordings": self.entities(), "participants": self.participants}
                 return {**people, "methods": self.methods}
@@ -157,6 +203,13 @@ class Study:
                 }
         return {}
 
+    def _head_settings(self, step: str, recording: Recording) -> dict[str, Any]:
+        files, read = ["anatomy", "trans"], {"scale_template"}
+        if step == "forward":
+            files, read = [*files, "forward"], {*read, "points"}
+        named = {name: str(getattr(recording, name) or "") for name in files}
+        return named | self.config.sources.model_dump(include=read)
+
     def unmatched_participants(self) -> dict[str, list[str]]:
         """Ids are text, so 1 does not match 001: both lists then show it."""
         if self.participants is None:
@@ -167,8 +220,12 @@ class Study:
             "Recorded, but not in the participants table": sorted(
                 recorded - set(self.participants)
             ),
-            "In the participants table, but not recorded": sorted(set(self.participants) - listed),
+            "In the participants table, but not recorded": sorted(
+                set(self.participants) - listed - {"emptyroom"}
+            ),
         }
+        if self.config.input.select:
+            del found["In the participants table, but not recorded"]
         return {problem: ids for problem, ids in found.items() if ids}
 
     def save_config(self) -> None:
@@ -186,6 +243,16 @@ class Study:
         output = self.config.output.resolve()
         if output.exists() and not output.is_dir():
             raise ConfigError(f"output is {output}, which is a file. Name a folder.")
+        for root in (self.config.input.bids, self.config.input.hcp):
+            if (
+                root
+                and output.is_relative_to(root.resolve())
+                and not output.parent.is_relative_to(root.resolve() / "derivatives")
+            ):
+                raise ConfigError(
+                    f"The output folder {output} lies within the data set. Set output to a folder "
+                    "of its own, outside it or in its derivatives/."
+                )
         sourcedata = output / Path(paths.SIMULATED).parent
         for path in (each.parent.resolve() / each.name for each in recordings):
             inside_output = path.is_relative_to(output) and not path.is_relative_to(sourcedata)

@@ -1,30 +1,42 @@
-"""The recordings and participants of a study."""
+"""A recording of a study, and the tables that list recordings and participants."""
 
 import hashlib
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from eigenrhythm.core.errors import ConfigError
+from eigenrhythm.core.recording_files import companions
+from eigenrhythm.core.text import nearest
 from eigenrhythm.study.config_file import absolute
-from eigenrhythm.study.text import nearest
-from eigenrhythm.study.user_tables import Row, read_rows
+from eigenrhythm.study.user_tables import Row, read_rows, with_numbers
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "run": "run"}
-_COLUMNS = (*ENTITIES, "path", "noise", "events", "exclude")
+_FILES = ("noise", "events", "anatomy", "trans", "forward")
+_COLUMNS = (*ENTITIES, "path", *_FILES, "sfreq", "exclude")
 _NOT_EXCLUDED = ("", "no", "false", "0")
-_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
-_PROBLEMS_SHOWN = 20
+_ANATOMY_FILES = (
+    "bem/*.surf",
+    "mri/transforms/talairach.xfm",
+    "surf/?h.white",
+    "surf/?h.sphere.reg",
+    "*_MEG_anatomy_*",
+)
 
 
 @dataclass(frozen=True)
 class Recording:
     entities: dict[str, str]  # as the user wrote them, less a BIDS prefix; "" where absent
     path: Path
-    exclude: str  # the reason, or ""
+    exclude: str = ""  # the reason
     noise: Path | None = None  # a noise covariance or an empty-room recording
     events: Path | None = None  # a BIDS events table
+    anatomy: Path | None = None  # a FreeSurfer subject, or HCP's MEG/anatomy
+    trans: Path | None = None
+    forward: Path | None = None
+    sfreq: float | None = None  # of an array
 
     @property
     def name(self) -> str:
@@ -37,11 +49,11 @@ class Recording:
 
     @property
     def named_paths(self) -> list[Path]:
-        return [path for path in (self.path, self.noise, self.events) if path]
+        return [self.path, *(path for name in _FILES if (path := getattr(self, name)))]
 
     def _parts(self, entities: dict[str, str]) -> list[str]:
         values = ((short, self.entities[name]) for name, short in entities.items())
-        return [f"{short}-{_label(value)}" for short, value in values if value]
+        return [f"{short}-{label(value)}" for short, value in values if value]
 
     def seed(self, study_seed: int) -> int:
         """The same whoever else is in the study."""
@@ -49,16 +61,19 @@ class Recording:
 
     def files(self) -> list[str]:
         """Its file and those that hold the rest of it, so that a change to any is noticed."""
-        if self.path.is_dir():
-            others = sorted(file for file in self.path.iterdir() if not file.name.startswith("."))
-        else:
-            others = [
-                self.path.with_suffix(s) for s in _COMPANIONS.get(self.path.suffix.lower(), ())
-            ]
-        return [str(self.path), *(str(file) for file in others if file.is_file())]
+        return [str(file) for file in (self.path, *companions(self.path))]
+
+    def anatomy_files(self) -> list[str]:
+        """Likewise, what its head is made from."""
+        folder = self.anatomy
+        inside = [file for each in _ANATOMY_FILES for file in folder.glob(each)] if folder else []
+        return [str(file) for file in (*sorted(inside), self.trans) if file and file.is_file()]
 
 
-def _label(value: str) -> str:
+Listing = tuple[dict[str, Recording], list[str]]  # by where each is listed; and problems
+
+
+def label(value: str) -> str:
     """BIDS labels are letters and digits."""
     plain = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", value))
     return plain or hashlib.sha256(value.encode()).hexdigest()[:8]
@@ -69,79 +84,57 @@ def _entity(row: Row, name: str) -> str:
     return value.removeprefix(f"{ENTITIES[name]}-")
 
 
-def read_recordings(table: Path, must_exist: bool = True) -> list[Recording]:
-    """Sorted by name, so that the order of the rows changes no result."""
-    rows = read_rows(table, ("subject", "path"))
+def table_recordings(table: Path) -> Listing:
+    rows, found = with_numbers(read_rows(table, ("subject", "path")), ["sfreq"], table), {}
     problems = [
         f"the column {column} is not known. Did you mean {match}?"
         for column in rows[0].cells
         if column not in _COLUMNS
         and (match := nearest(column, set(_COLUMNS) - set(rows[0].cells), 0.8))
     ]
-    by_line = {row.line: _recording(row, table.parent) for row in rows}
     for row in rows:
-        recording = by_line[row.line]
-        if not recording.entities["subject"] or not (row.cells["path"] or recording.exclude):
-            problems.append(f"line {row.line}: subject and path must both be given.")
-        elif must_exist and not recording.exclude:
-            problems += [
-                f"line {row.line} ({recording.name}): {file} does not exist. Paths are relative to "
-                "this table."
-                for file in recording.named_paths
-                if not file.exists()
-            ]
-    problems += _clashes({line: each for line, each in by_line.items() if not each.exclude})
-    if all(recording.exclude for recording in by_line.values()):
-        problems.append("every recording is excluded.")
-    if problems:
-        more = len(problems) - _PROBLEMS_SHOWN
-        shown = problems[:_PROBLEMS_SHOWN] + ([f"and {more} more."] if more > 0 else [])
-        raise ConfigError("\n  ".join([f"{table} is not a valid recordings table:", *shown]))
-    return sorted(by_line.values(), key=lambda recording: recording.name)
+        try:
+            found[f"line {row.line}"] = _recording(row, table.parent)
+        except ConfigError as error:
+            problems.append(f"line {row.line}: {error}")
+    return found, problems
 
 
 def _recording(row: Row, folder: Path) -> Recording:
     reason = row.cells.get("exclude", "")
-    return Recording(
-        {name: _entity(row, name) for name in ENTITIES},
-        _located(row.cells["path"], folder),
-        "" if reason.lower() in _NOT_EXCLUDED else reason,
-        *(
-            _located(row.cells[c], folder) if row.cells.get(c) else None
-            for c in ("noise", "events")
-        ),
-    )
+    reason = "" if reason.lower() in _NOT_EXCLUDED else reason
+    if not _entity(row, "subject") or not (row.cells["path"] or reason):
+        raise ConfigError("subject and path must both be given.")
+    files = {name: _located(row.cells[name], folder) for name in _FILES if row.cells.get(name)}
+    entities = {name: _entity(row, name) for name in ENTITIES}
+    path = _located(row.cells["path"], folder)
+    return Recording(entities, path, reason, sfreq=_rate(row.cells.get("sfreq")), **files)
+
+
+def _rate(text: str | None) -> float | None:
+    if not text:
+        return None
+    try:
+        if 0 < (rate := float(text)) < math.inf:
+            return rate
+    except ValueError:
+        pass
+    raise ConfigError(f"sfreq must be a number of Hz, not {text!r}.")
 
 
 def _located(written: str, folder: Path) -> Path:
-    path = absolute(written, folder)
-    return path if path.exists() else absolute(written.replace("\\", "/"), folder)
-
-
-def _clashes(by_line: dict[int, Recording]) -> list[str]:
-    problems, names, files, people = [], dict[str, int](), dict[Path, int](), dict[str, str]()
-    for line, recording in by_line.items():
-        subject = recording.entities["subject"]
-        # Some file systems ignore case.
-        if (first := names.setdefault(recording.name.lower(), line)) != line:
-            problems.append(
-                f"lines {first} and {line} are both {recording.name}. Tell them apart by session, "
-                "task or run."
-            )
-        elif (other := people.setdefault(_label(subject).lower(), subject)) != subject:
-            problems.append(
-                f"line {line}: the subjects {other} and {subject} would share a folder. Spell one "
-                "person one way, and let two differ in a letter or digit."
-            )
-        if (first := files.setdefault(recording.path.resolve(), line)) != line:
-            problems.append(f"lines {first} and {line} name the same file. Remove one.")
-    return problems
+    """Also with Windows separators, and with accents composed as another system does."""
+    forward = written.replace("\\", "/")
+    spellings = (written, *(unicodedata.normalize(form, forward) for form in ("NFC", "NFD")))
+    options = [absolute(spelling, folder) for spelling in spellings]
+    return next((path for path in options if path.exists()), options[1])
 
 
 def read_participants(table: Path) -> dict[str, dict[str, str]]:
-    """Each person's covariates, as text."""
+    """Each person's covariates, as text, with decimal points."""
     people: dict[str, dict[str, str]] = {}
-    for row in read_rows(table, ("subject",)):
+    rows = read_rows(table, ("subject",))
+    for row in with_numbers(rows, [name for name in rows[0].cells if name != "subject"], table):
         subject = _entity(row, "subject")
         if not subject or subject in people:
             raise ConfigError(

@@ -4,8 +4,3 @@ SURFACE = "template/surface.nc"
 GAIN = "{recording}_desc-surface_gain.nc"
 
 STEP_VERSIONS = {"surface": 1, "surface_forward": 1}
-
-
-def params(step: str) -> dict[str, int]:
-    """These steps have no settings."""
-    return {"version": STEP_VERSIONS[step]}

@@ -3,11 +3,13 @@
 import csv
 import io
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from eigenrhythm.core.errors import ConfigError
-from eigenrhythm.study.text import read_text
+from eigenrhythm.core.text import read_text, with_decimal_points
+from eigenrhythm.study.spreadsheet import sheets_of
 
 _MISSING = ("", "n/a")
 _ALIASES = {"participant_id": "subject", "participant": "subject", "subject_id": "subject"}
@@ -20,10 +22,10 @@ class Row:
 
 
 def read_rows(path: Path, required: tuple[str, ...], may_be_empty: bool = False) -> list[Row]:
-    """Tab, comma or semicolon: whichever shows a header with the required columns."""
-    text = read_text(path)
-    for delimiter in "\t,;":
-        lines = _split(text, delimiter, path)
+    """The first sheet, or the first of tab, comma and semicolon, that shows such a header."""
+    first_line = ""
+    for lines in _readings(path):
+        first_line = first_line or " ".join(lines[0][1] if lines else [])
         for index, (_, cells) in enumerate(lines):
             header = _column_names(cells)
             if set(header).issuperset(required):
@@ -33,9 +35,32 @@ def read_rows(path: Path, required: tuple[str, ...], may_be_empty: bool = False)
                 return _rows(lines[index + 1 :], header, path)
     raise ConfigError(
         f"{path} has no header with the column(s) {' and '.join(required)}. Its first line is "
-        f"{text.strip().partition(chr(10))[0][:80]!r}. Separate columns by tabs, commas or "
+        f"{first_line[:80]!r}. Separate columns by tabs, commas or "
         "semicolons."
     )
+
+
+def _readings(path: Path) -> Iterator[list[tuple[int, list[str]]]]:
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        for sheet in sheets_of(path):
+            rows = ([_trimmed(cell) for cell in cells] for cells in sheet)
+            yield [(number, cells) for number, cells in enumerate(rows, start=1) if any(cells)]
+    else:
+        text = read_text(path)
+        yield from (_split(text, delimiter, path) for delimiter in "\t,;")
+
+
+def with_numbers(rows: list[Row], columns: list[str], path: Path) -> list[Row]:
+    """Decimal commas in these columns become points."""
+    for column in (name for name in columns if rows and name in rows[0].cells):
+        try:
+            cells = with_decimal_points([row.cells[column] for row in rows])
+        except ConfigError as error:
+            raise ConfigError(f"{path}, column {column}: {error}") from None
+        rows = [
+            Row(row.line, row.cells | {column: cell}) for row, cell in zip(rows, cells, strict=True)
+        ]
+    return rows
 
 
 def _column_names(cells: list[str]) -> list[str]:

@@ -38,7 +38,7 @@ class OCA(Section):
     """Most variational passes for each model."""
     tol: Positive = 1e-6
     """A fit has converged when a pass adds less to the bound, per sample and component."""
-    n_surrogates: Count = 1000
+    n_surrogates: Annotated[Count, Field(le=1_000_000)] = 1000
     """Surrogates for the test of phase-amplitude coupling."""
 
     @field_validator("n_oscillators", mode="before")
@@ -65,7 +65,7 @@ def settings(study: "Study", step: str, wildcards: Any) -> dict[str, Any]:
     oca = study.config.oca
     match step:
         case "oca":
-            cleaning = study.settings("clean", wildcards) if study.noise_files(wildcards) else None
+            cleaning = study.noise_cleaning(wildcards)
             fitting = oca.model_dump(exclude={"space", "n_surrogates"})
             return {**fitting, "random_state": study.seed(wildcards), "noise_cleaning": cleaning}
         case "oca_summary":

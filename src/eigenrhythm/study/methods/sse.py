@@ -55,7 +55,7 @@ class SSE(Section):
 class Group(Section):
     n_components: Count = 4
     """Principal components to keep in each band."""
-    n_splits: Count = 500
+    n_splits: Annotated[Count, Field(le=100_000)] = 500
     """Random halves, by mode and by participant, for each component's reliability."""
     normalize_networks: bool = False
     """Scale each mode's network to unit norm first, so that the strongest modes do not dominate."""

@@ -1,8 +1,6 @@
 """One recording's oscillators, and what is derived from them."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +11,7 @@ from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.oca import estimator, fitted
 from eigenrhythm.preprocess.noise import match_noise
 from eigenrhythm.study.job import Job
+from eigenrhythm.study.steps.noise import read_noise
 from eigenrhythm.study.steps.signals import read_signal, with_quality, write_step
 
 _TRACE_SECONDS = 3.0
@@ -25,26 +24,10 @@ def fit_oca(job: Job) -> None:
     if job.input.noise and "parcel" in signal.ch_types:
         warn("The noise file describes sensors, so the fit to parcels estimates its own noise.")
     elif job.input.noise:
-        signal, noise = match_noise(signal, _read_noise(Path(job.input.noise[0]), cleaning))
+        signal, noise = match_noise(signal, read_noise(Path(job.input.noise[0]), cleaning))
     settings["n_oscillators"] = sorted(set(settings["n_oscillators"]))
     found = fitted.fit_oscillators(signal, noise, settings, verbose=True)
     write_dataset(job.output.oca, with_quality(job, found, quality), estimator.KIND, settings)
-
-
-def _read_noise(path: Path, cleaning: dict[str, Any]) -> Any:
-    # Imported here, as most jobs have no noise file and MNE is slow to load.
-    import mne
-
-    from eigenrhythm.preprocess.clean import CleanSettings, clean
-    from eigenrhythm.preprocess.read import read_recording
-
-    try:
-        if path.name.endswith(("cov.fif", "cov.fif.gz")):
-            return mne.read_cov(path, verbose="error")
-        settings = replace(CleanSettings(**cleaning), for_sources=False, rank=None)
-        return clean(read_recording(path), settings).signal
-    except (OSError, ValueError) as error:
-        raise DataError(f"Its noise file {path.name} cannot be used: {error}") from None
 
 
 def summarise_oca(job: Job) -> None:

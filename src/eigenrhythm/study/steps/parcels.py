@@ -1,5 +1,7 @@
 """From beamformer weights to parcel signals."""
 
+import numpy as np
+
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.sources import orthogonalize, parcels
 from eigenrhythm.study.job import Job
@@ -9,10 +11,11 @@ from eigenrhythm.study.steps.signals import quality_of, read_signal, write_signa
 def parcellate(job: Job) -> None:
     signal, _ = read_signal(job.input.signal)
     beamformer, atlas = read_dataset(job.input.beamformer), read_dataset(job.input.parcellation)
+    points = beamformer["point"].values
     parcel_signal = parcels.parcellate(
-        signal,
+        signal.pick(beamformer["channel"].values.tolist()),
         beamformer["weights"].values,
-        atlas["source_parcel"].values,
+        np.where(points < 0, -1, atlas["source_parcel"].values[points]),
         atlas["parcel"].values.tolist(),
         atlas["centre"].values,
         beamformer.attrs["source_unit"],

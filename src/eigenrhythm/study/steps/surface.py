@@ -21,10 +21,12 @@ def read_surface(path: str) -> surface.Surface:
 def write_gain(job: Job) -> None:
     from eigenrhythm.sources.forward import check_coregistration
     from eigenrhythm.study.steps import fif
+    from eigenrhythm.study.steps.heads import head_of
 
     info = fif.read_info(job)
-    heights = check_coregistration(info)
-    gain = surface.surface_gain(info, read_surface(job.input.surface), fif.read_anatomy(job))
+    head = head_of(job, info)
+    heights = check_coregistration(info, head)
+    gain = surface.surface_gain(info, read_surface(job.input.surface), fif.read_anatomy(job), head)
     unit = {"units": "the channel's unit per A m"}
     stored = xr.Dataset(
         {"gain": (("channel", "source", "axis"), gain.astype(np.float32), unit)},

@@ -1,0 +1,126 @@
+"""`eigenrhythm check`: what would run, and every problem that shows without running it."""
+
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from eigenrhythm.core.errors import EigenrhythmError
+from eigenrhythm.core.mvar import require_data, seconds_needed
+from eigenrhythm.preprocess.clean import require_rate
+from eigenrhythm.preprocess.read import read_recording
+from eigenrhythm.sources import BUILTIN_ATLASES
+from eigenrhythm.sources.atlas import read_atlas
+from eigenrhythm.sources.parcels import require_rank
+from eigenrhythm.sse.model import MIN_SAMPLES_PER_PARAMETER
+from eigenrhythm.study.config import Config
+from eigenrhythm.study.config_file import load_config
+from eigenrhythm.study.costs import study_cost
+from eigenrhythm.study.events import read_events
+from eigenrhythm.study.plan import Study
+from eigenrhythm.study.recordings import Recording
+from eigenrhythm.study.survey import Survey, survey
+
+
+def check_study(config_file: Path) -> int:
+    study = Study(load_config([config_file]), strict=False)
+    config, problems, n_parcels = study.config, list(study.problems), _n_parcels(study)
+    notes = [f"{what}: {', '.join(ids)}." for what, ids in study.unmatched_participants().items()]
+    notes += [f"{each.name} is left out: {each.exclude}" for each in study.excluded]
+    surveys, seen = [], dict[str, Recording]()
+    for recording in (each for each in study.recordings.values() if each.path.exists()):
+        try:
+            surveys.append(found := survey(recording, config.preprocess))
+        except EigenrhythmError as error:
+            problems.append(f"{recording.name}: {error}")
+            continue
+        faults = list(_faults(recording, found, config, n_parcels))
+        if (first := seen.setdefault(found.fingerprint, recording)).path != recording.path:
+            faults.append(f"It holds the same data as {first.name}. Remove one.")
+        problems += [f"{recording.name}: {fault}" for fault in faults]
+        cautions = found.warnings + ([] if faults else _cautions(found, config, n_parcels))
+        notes += [f"{recording.name}: {caution}" for caution in cautions]
+    _print_plan(study, surveys, n_parcels)
+    for heading, lines in (("warning(s)", notes), ("problem(s)", problems)):
+        if lines:
+            print(f"\n{len(lines)} {heading}:", *lines, sep="\n- ")
+    if not problems:
+        print(f"\nNo problem found. Next: eigenrhythm run {config_file}")
+    return int(bool(problems))
+
+
+def _n_parcels(study: Study) -> int | None:
+    name = study.config.sources.atlas
+    if not study.uses_sources:
+        return None
+    return BUILTIN_ATLASES.get(name) or len(read_atlas(name, study.atlas_labels)[0].names)
+
+
+def _faults(
+    recording: Recording, found: Survey, config: Config, n_parcels: int | None
+) -> Iterator[str]:
+    sfreq, sse = config.preprocess.sfreq, config.sse
+    checks: list[Callable[[], object]] = [partial(require_rate, found.sfreq, sfreq)]
+    if n_parcels and found.no_sources:
+        yield found.no_sources
+    elif n_parcels:
+        checks.append(partial(require_rank, found.source_rank(), n_parcels))
+    if "sse" in config.methods:
+        seconds, length = (
+            found.usable_seconds(sse.epoch_duration),
+            round(sse.epoch_duration * sfreq),
+        )
+        checks.append(
+            partial(require_data, seconds, n_parcels or found.rank, sse.order, length, sfreq)
+        )
+    if recording.events and recording.events.exists():
+        checks.append(partial(read_events, recording.events))
+    if recording.noise and recording.noise.exists() and "cov.fif" not in recording.noise.name:
+        checks.append(partial(_check_empty_room, recording.noise, sfreq))
+    for check in checks:
+        try:
+            check()
+        except EigenrhythmError as error:
+            yield str(error)
+
+
+def _check_empty_room(path: Path, sfreq: float) -> None:
+    try:
+        require_rate(read_recording(path, preload=False).info["sfreq"], sfreq)
+    except EigenrhythmError as error:
+        raise EigenrhythmError(f"Its noise file {path.name} cannot be used. {error}") from None
+
+
+def _cautions(found: Survey, config: Config, n_parcels: int | None) -> list[str]:
+    sfreq, sse = config.preprocess.sfreq, config.sse
+    size = (n_parcels or found.rank, sse.order, round(sse.epoch_duration * sfreq), sfreq)
+    seconds, advisable = (
+        found.usable_seconds(sse.epoch_duration),
+        seconds_needed(*size, MIN_SAMPLES_PER_PARAMETER),
+    )
+    if "sse" not in config.methods or seconds >= advisable:
+        return []
+    return [f"It has {seconds:g} s, and {advisable:g} s are advisable for this model."]
+
+
+def _print_plan(study: Study, surveys: list[Survey], n_parcels: int | None) -> None:
+    people = {each.entities["subject"] for each in study.recordings.values()}
+    place = f"{n_parcels} parcels" if n_parcels else "channels"
+    print(
+        f"{len(study.recordings)} recording(s) of {len(people)} participant(s): "
+        f"{', '.join(study.methods)} on {place}, into {study.config.output}"
+    )
+    if not surveys:
+        return
+    for what, values in {
+        "Channels": [each.info["nchan"] for each in surveys],
+        "Rank": [each.rank for each in surveys],
+        "Seconds": [round(each.seconds) for each in surveys],
+    }.items():
+        print(f"{what}: {' to '.join(map(str, sorted({min(values), max(values)})))}")
+    seconds, megabytes = study_cost(study.config, surveys, n_parcels)
+    cores = os.cpu_count() or 1
+    print(
+        f"Roughly {seconds / 60:.0f} CPU minutes ({max(1, seconds / 60 / cores):.0f} on {cores} "
+        f"cores) and {megabytes:,.0f} MB of disk."
+    )

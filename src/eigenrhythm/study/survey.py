@@ -1,0 +1,125 @@
+"""What a recording's header and a short excerpt show, without analysing it."""
+
+import hashlib
+import warnings
+from dataclasses import dataclass, replace
+
+import mne
+import numpy as np
+
+from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning
+from eigenrhythm.core.runs import true_runs
+from eigenrhythm.core.signal import Array
+from eigenrhythm.preprocess import channels, header, masks
+from eigenrhythm.preprocess.clean import unusable_channels
+from eigenrhythm.preprocess.read import read_recording
+from eigenrhythm.sources.forward import check_coregistration
+from eigenrhythm.study.config import Preprocess
+from eigenrhythm.study.recordings import Recording
+
+_EXCERPT_SECONDS = 20.0
+_SAMPLES_PER_CHANNEL = 5  # with fewer, the excerpt's rank says little about the recording's
+_MAXWELL_RANK = 72  # about what is left of the 80 inner terms
+
+
+@dataclass(frozen=True)
+class Survey:
+    info: mne.Info  # of the channels that would be analysed
+    seconds: float
+    spans: Array  # seconds in each stretch that is not annotated as bad
+    rank: int
+    fingerprint: str
+    n_recorded_values: int
+    warnings: list[str]
+    no_sources: str  # why a source model cannot be made, or ""
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.info["sfreq"])
+
+    @property
+    def types(self) -> list[str]:
+        return sorted(set(self.info.get_channel_types()))
+
+    def usable_seconds(self, epoch_duration: float) -> float:
+        return float(((self.spans + 1e-6) // epoch_duration).sum() * epoch_duration)
+
+    def source_rank(self) -> int:
+        """EEG loses one more to the average reference, unless it has already."""
+        is_full = "eeg" in self.types and self.rank == self.info["nchan"]
+        return self.rank - is_full
+
+
+def survey(recording: Recording, settings: Preprocess) -> Survey:
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("error"):
+        warnings.simplefilter("always", EigenrhythmWarning)
+        found = _look(recording, settings)
+    ours = [str(each.message) for each in caught if each.category is EigenrhythmWarning]
+    return replace(found, warnings=ours)
+
+
+def _look(recording: Recording, settings: Preprocess) -> Survey:
+    raw = read_recording(recording.path, recording.sfreq, preload=False)
+    channels.infer_types(raw)
+    channels.normalise_eeg(raw, settings.montage)
+    types = channels.choose_types(raw.info, settings.channel_types)
+    kinds, sfreq = raw.get_channel_types(), raw.info["sfreq"]
+    rows = [
+        i
+        for i, name in enumerate(raw.ch_names)
+        if kinds[i] in types and name not in raw.info["bads"]
+    ]
+    good, cuts = masks.annotated(raw)
+    spans = masks.split_at(true_runs(good), cuts)
+    if not rows or not len(spans):
+        raise DataError("All of its channels or all of its time are marked as bad. Check the file.")
+    start = max(0, (raw.n_times - round(_EXCERPT_SECONDS * sfreq)) // 2)
+    excerpt = raw.get_data(rows, start, raw.n_times - start)
+    if not _live(excerpt).any():
+        excerpt = raw.get_data(rows)
+    excerpt = excerpt[:, 2 * np.isfinite(excerpt).sum(axis=0) > len(excerpt)]
+    if (live := _live(excerpt)).sum() < 2:
+        raise DataError(
+            "Its channels are flat or hold only NaN. Check the file, or export it again."
+        )
+    info = mne.pick_info(raw.info, np.array(rows)[live])
+    rank = _rank(np.nan_to_num(excerpt[live]), info, settings)
+    fingerprint = hashlib.sha256(excerpt.tobytes()).hexdigest()
+    size, lengths = raw.n_times * len(raw.ch_names), np.diff(spans).ravel() / sfreq
+    return Survey(
+        info,
+        raw.n_times / sfreq,
+        lengths,
+        rank,
+        fingerprint,
+        size,
+        [],
+        _no_sources(info, types, recording),
+    )
+
+
+def _live(data: Array) -> Array:
+    with warnings.catch_warnings(action="ignore"):  # of channels that are all NaN
+        return np.asarray(np.nanstd(data, axis=1) > 0)
+
+
+def _rank(excerpt: Array, info: mne.Info, settings: Preprocess) -> int:
+    if excerpt.shape[1] < _SAMPLES_PER_CHANNEL * len(excerpt):
+        excerpt = np.random.default_rng(0).standard_normal((len(excerpt), 10 * len(excerpt)))
+    # Differences, so that a large offset or drift cannot hide the weaker components.
+    ranks = header.decide_rank(header.signal_from([np.diff(excerpt)], np.zeros(1), info), info)
+    if settings.maxwell and "meg" in ranks:
+        ranks["meg"] = min(ranks["meg"], _MAXWELL_RANK)
+    return min(sum(ranks.values()), settings.rank or info["nchan"])
+
+
+def _no_sources(info: mne.Info, types: list[str], recording: Recording) -> str:
+    try:
+        unplaced = unusable_channels(info, types, for_sources=True)
+        if not recording.anatomy and not recording.forward:
+            check_coregistration(
+                mne.pick_info(info, mne.pick_channels(info.ch_names, [], list(unplaced)))
+            )
+    except EigenrhythmError as error:
+        return str(error)
+    return ""
