@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-os.environ["MPLBACKEND"] = "agg"
+os.environ.update(MPLBACKEND="agg", MNE_USE_NUMBA="false")  # compiling takes longer than the tests
 settings.register_profile("quick", max_examples=12, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 

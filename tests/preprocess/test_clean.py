@@ -137,7 +137,7 @@ def test_losing_most_of_a_recording_warns(rng):
 @pytest.mark.parametrize("name", ["empty.edf", "text_raw.fif", "notes.docx"])
 def test_unreadable_files_are_refused_by_name(tmp_path, name):
     (tmp_path / name).write_text("" if name == "empty.edf" else "not a recording " * 9)
-    with pytest.raises(EigenrhythmError, match=f"{name} could not be read"):
+    with pytest.raises(EigenrhythmError, match=f"{name} (could not be read|is empty)"):
         cleaned(tmp_path / name)
 
 

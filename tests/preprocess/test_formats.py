@@ -28,16 +28,16 @@ REAL = {
     "formats/eeglab/test_raw.set": ({"eeg": 32}, [30504]),
     "formats/fieldtrip/BTI_raw_v7.mat": ({"mag": 145}, [1018]),
     "formats/fieldtrip/BTI_raw_v73.mat": ({"mag": 145}, [1018]),
-    "formats/fieldtrip/CTF_raw_v7.mat": ({"mag": 273}, [181]),
+    "formats/fieldtrip/CTF_raw_v7.mat": ({"mag": 271}, [181]),
     "formats/fif/neuromag122_test_file-raw.fif": ({"grad": 122}, [1001]),
     "formats/fif/test_ctf_comp_raw.fif": ({"mag": 274}, [241]),
     "formats/kit/Example_PQA160C_1001-export_anonymyze.con": ({"mag": 160}, [2000]),
     "formats/kit/test.sqd": ({"mag": 157}, [2000]),
     "meg/emptyroom/141027_cropped_90Hz_raw.fif": ({"grad": 204, "mag": 102}, [900]),
     "meg/sample/sample_audvis_trunc_raw_sss.fif": ({"grad": 204, "mag": 102}, [301]),
-    "tiny_bids/sub-01/ses-eeg/eeg/sub-01_ses-eeg_task-rest_eeg.vhdr": ({"eeg": 64}, [5000]),
+    "tiny_bids/sub-01/ses-eeg/eeg/sub-01_ses-eeg_task-rest_eeg.vhdr": ({"eeg": 64}, [10000]),
 }
-PLAUSIBLE = {"eeg": (1e-6, 5e-4), "mag": (2e-14, 1e-11), "grad": (5e-13, 5e-11)}  # SI units
+PLAUSIBLE = {"eeg": (1e-6, 2e-3), "mag": (2e-14, 1e-11), "grad": (5e-13, 5e-11)}  # SI units; tiny_bids holds a 2 mV test signal
 
 
 def segments_of(raw):

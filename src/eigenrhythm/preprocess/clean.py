@@ -93,7 +93,7 @@ def require_rate(recorded: float, wanted: float) -> None:
 
 
 def _require_length(raw: mne.io.BaseRaw, types: list[str], sfreq: float) -> None:
-    if (seconds := raw.n_times / raw.info["sfreq"]) < 2 * MIN_SEGMENT_SECONDS:
+    if (seconds := raw.n_times / raw.info["sfreq"]) < MIN_SEGMENT_SECONDS:
         count = sum(kind in types for kind in raw.get_channel_types())
         needed = seconds_needed(count, 12, round(2 * sfreq), sfreq)
         raise DataError(

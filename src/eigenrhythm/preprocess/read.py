@@ -31,8 +31,10 @@ def read_recording(path: Path, sfreq: float | None = None, preload: bool = True)
             if any(_TRUNCATED.search(str(each.message)) for each in caught):
                 raise vendors.truncated(path, "it ends within a block of data")
             vendors.mend(raw, path)
-            # The last sample shows whether the file is whole.
-            raw.load_data(verbose="warning") if preload else raw.get_data(start=raw.n_times - 1)
+            if preload:
+                raw.load_data(verbose="warning")
+            else:
+                raw.get_data(start=max(raw.n_times - 10, 0))  # shows whether the file is whole
     except (MemoryError, EigenrhythmError):
         raise
     except Exception as error:  # each of some thirty readers fails in its own way

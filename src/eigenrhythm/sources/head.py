@@ -84,7 +84,7 @@ def coregister(info: mne.Info, folder: Path, scale: bool) -> tuple[mne.Transform
         fit = mne.coreg.Coregistration(info, folder.name, folder.parent)
         fit.set_scale_mode("uniform" if scale else None).fit_fiducials()
         fit.fit_icp(n_iterations=10, nasion_weight=2.0).omit_head_shape_points(_STRAY)
-        fit.fit_icp(n_iterations=30, nasion_weight=2.0)
+        fit.fit_icp(n_iterations=30, nasion_weight=10.0)
         distance = 1000 * float(np.median(fit.compute_dig_mri_distances()))
     summary = f"digitised points lie a median {distance:.1f} mm from its scalp"
     if distance > _POOR_FIT_MM:

@@ -51,6 +51,9 @@ def mend(raw: mne.io.BaseRaw, path: Path) -> None:
             mark_joins(raw, _ctf_gaps(raw, path))
         case ".edf" | ".bdf":
             mark_joins(raw, _edf_gaps(raw, path))
+        # MNE reads zeros past the end of a KIT file.
+        case ".sqd" | ".con" if not raw.get_data(start=raw.n_times - 1).any():
+            raise truncated(path, "its last samples are missing")
         case ".vhdr":
             _require_whole_brainvision(raw, path)
 
