@@ -15,9 +15,11 @@ $(VENV)/.installed: pyproject.toml envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	@touch $@
 
-# sails is GPL, so it is installed only to compare against.
+# sails and glhmm are GPL, so they are installed only to compare against. The part of glhmm that is
+# run needs none of its heavy dependencies, so it is not among the pins.
 $(VENV)/.reference: $(VENV)/.installed envs/requirements-reference.txt
 	$(BIN)/python -m pip install --quiet --no-deps --requirement envs/requirements-reference.txt
+	$(BIN)/python -m pip install --quiet --no-deps glhmm==1.1.2
 	@touch $@
 
 demo: install
@@ -39,6 +41,9 @@ bench: reference
 	$(BIN)/python -m benchmarks.permutation
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.oca
+	$(BIN)/python -m benchmarks.nmf
+	$(BIN)/python -m benchmarks.hmm
+	$(BIN)/python -m benchmarks.gp
 
 # Rewrites what is generated from the config model.
 docs: install

@@ -122,6 +122,97 @@ oca:
   # Surrogates for the test of phase-amplitude coupling.
   n_surrogates: 1000
 
+# Cortical generators of alpha, by factorising source power.
+nmf:
+  # Components in each hemisphere or, below 1, the share of variance by which PCA picks them.
+  n_components: 0.95
+  # A generator's map must correlate above this between every two runs, or halves.
+  min_reliability: 0.8
+  # Where to look for each recording's peak, in Hz. People without one are left out.
+  band: [6.0, 13.0]
+  # Seconds over which power is averaged.
+  epoch_duration: 2.0
+  # Each source's mean squared norm, or the paper's far slower band-pass of the norm.
+  power: mean_square
+  # The inverse's lambda, as a share of its Gram matrix's trace. Null: by the L-tangent.
+  regularization: null
+  # Permutations of people for the test of whether contributions reproduce.
+  n_permutations: 10000
+  # Also write the group's maps as GIFTI files, MNE source estimates, both or neither.
+  map_formats: [gifti]
+
+# Transient states by HMM-MAR.
+hmm:
+  # Parcels or channels to model. Null takes all that are good in every recording.
+  channels: null
+  # A model is fitted for each of these numbers, and free energy chooses one.
+  n_states: [3]
+  # P for 1 to P, a list, {max_lag: 120, lapse: 1.5, offset: 1}, or a list of candidates.
+  lags: 12
+  # Which depend on the state: all, self, cross, or a matrix of state, global and zero.
+  connections: all
+  # The form of the noise covariance.
+  noise: diagonal
+  # Give all states the same noise.
+  shared_noise: false
+  # States are autoregressive models, or Gaussians of Hilbert envelopes.
+  observation: mar
+  # Model at most this many principal components or, below 1, a share of variance.
+  n_pca_components: null
+  # Flip channels so that recordings agree. Null does so with space: sources.
+  align_signs: null
+  # A copy of an earlier group/hmm.nc, whose sign template is kept as people are added.
+  sign_template: null
+  # Seeded starts of each model. The best is kept.
+  n_starts: 5
+  # Most iterations from each start.
+  max_iter: 500
+  # A fit has converged when the free energy falls by less, per sample and signal.
+  tol: 1e-06
+  # How the states' spectra are estimated.
+  spectra: multitaper
+  # Full smoothing of the multitaper in Hz. Frequencies are an eighth of it apart.
+  bandwidth: 2.0
+  # Trial types to lock to, or pooled ones as {move: [T1, T2]}. Null takes each type; [] none.
+  events: null
+  # Seconds around each event.
+  event_window: [-1.0, 2.0]
+  # The part of that window against which changes are tested.
+  event_baseline: [-1.0, -0.25]
+  # Sign flips for each cluster test.
+  n_permutations: 1000
+
+# Gaussian-process decomposition.
+gp:
+  # With space: sources, decompose the sensors and map them to the cortex, or use the parcels.
+  space: cortex
+  # For each oscillator, the range in Hz within which its frequency is fitted.
+  oscillators: [[6.0, 15.0]]
+  # Orders of the non-rhythmic components: 1, 2, both or none.
+  integrators: [1, 2]
+  # Seconds over which the autocovariance is measured.
+  epoch_duration: 2.0
+  # Most principal components from which the autocovariance is measured.
+  n_pca_components: 50
+  # Harmonic degree at which the prior on the cortex turns down. Lower is smoother.
+  smoothness: 3.0
+  # Order of that Butterworth prior.
+  order: 2
+  # Highest harmonic degree.
+  max_degree: 11
+  # Noise variance as a share of the prior's total at the sensors. Null cross-validates it.
+  regularization: null
+  # Also store every component's time course in the channels or parcels.
+  save_components: false
+  # Contrast two kinds of event, as [cued, uncued] or [[left, right], rest].
+  events: null
+  # Start and end of a trial, in seconds from its event.
+  window: [0.0, 2.0]
+  # Or contrast two tasks of the recordings table, as [closed, open].
+  tasks: null
+  # The component whose amplitude is contrasted.
+  component: oscillator
+
 # Statistics of eigenmodes across recordings.
 group:
   # Principal components to keep in each band.

@@ -36,5 +36,5 @@ def test_slopes_in_a_small_cohort(spread):
         frequency = rng.normal(10, 1, 6)[people] + rng.normal(0, 0.5, 24)
         score = rng.normal(0, spread, 6)[people] + rng.normal(0, 1, 24)
         tables.append(frequency_slopes(score, frequency, people).set_index("slope")["p_value"])
-    for slope in tables[0].index:
+    for slope in tables[0].index[::-1]:
         check_rate(f"{slope} slope, between-person SD {spread}", [t[slope] for t in tables], 0.05)

@@ -10,14 +10,20 @@ from eigenrhythm.core.errors import EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.version import __version__
 
 if TYPE_CHECKING:
+    from eigenrhythm.gp.estimator import GPDecomposition
+    from eigenrhythm.hmm.estimator import HMMMAR
+    from eigenrhythm.nmf.estimator import PowerNMF
     from eigenrhythm.oca.estimator import OCA
     from eigenrhythm.sse.estimator import SSE
     from eigenrhythm.study.load import load
 
-__all__ = ["OCA", "SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
+__all__ = ["GPDecomposition", "HMMMAR", "PowerNMF", "OCA", "SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
 
 # Every workflow job is a new process, so nothing heavy is imported before it is asked for.
 _LAZY = {
+    "GPDecomposition": "eigenrhythm.gp.estimator",
+    "HMMMAR": "eigenrhythm.hmm.estimator",
+    "PowerNMF": "eigenrhythm.nmf.estimator",
     "OCA": "eigenrhythm.oca.estimator",
     "SSE": "eigenrhythm.sse.estimator",
     "load": "eigenrhythm.study.load",

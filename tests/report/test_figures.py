@@ -27,18 +27,15 @@ def test_left_occipital_cortex_is_drawn_at_the_back_of_the_left_hemisphere():
     )
     axes = new_figure(4, 3).subplots()
     Cortex(parcellation).draw(axes, 1.0 * (np.array(atlas.names) == "Occipital_L"), COLOURS)
-    red = [
-        [
-            p.vertices[0, 0]
-            for p, c in zip(view.get_paths(), view.get_facecolor(), strict=True)
-            if c[1] < 0.1
-        ]
-        for view in axes.collections
-    ]
-    left_outer, right_outer, left_inner, right_inner = red
-    assert not right_outer + right_inner
-    assert np.mean(left_outer) > 0.3  # seen from the left, the back of the head is to the right
-    assert np.mean(left_inner) < -0.25
+    image = np.asarray(axes.images[0].get_array())
+    red = image[..., 1] < 25
+    (left_outer, right_outer), (left_inner, right_inner) = (
+        [np.nonzero(view)[1] / view.shape[1] for view in np.hsplit(row, 2)]
+        for row in np.vsplit(red, 2)
+    )
+    assert not len(right_outer) + len(right_inner)
+    assert left_outer.mean() > 0.78  # seen from the left, the back of the head is to the right
+    assert left_inner.mean() < 0.27
 
 
 @pytest.mark.parametrize("system", ["eeg", "neuromag"])

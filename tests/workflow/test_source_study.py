@@ -13,7 +13,7 @@ from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.study.demo import prepare_demo
 from eigenrhythm.study.methods import sse
 from eigenrhythm.study.plan import STEP_VERSIONS
-from tests.helpers import command, planned_rules, table
+from tests.helpers import command, planned_rules, steps_of, table
 
 OCA_MAPS = {"oca_summary", "oca_figure", "oca_group_figures"}
 
@@ -87,7 +87,7 @@ def test_the_wheel_carries_the_workflow(tmp_path):
     # Run from the folder that holds the unpacked wheel, which Python then imports first.
     printed = command("demo", "study", "-n", "--verbose", cwd=tmp_path)
     assert f"{tmp_path}/eigenrhythm/_workflow" in printed
-    assert set(STEP_VERSIONS) <= set(printed.split())
+    assert steps_of("sse", "oca") <= set(printed.split())
     for step in STEP_VERSIONS:
         assert (tmp_path / f"eigenrhythm/_workflow/scripts/{step}.py").exists()
     assert (tmp_path / "eigenrhythm/report/templates/report.html").exists()

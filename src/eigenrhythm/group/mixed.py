@@ -40,6 +40,30 @@ def fit_random_intercept(outcome: Array, design: Array, people: Array) -> MixedF
     return MixedFit(fit.params, fit.bse, ratio * fit.scale, fit.scale)
 
 
+def kenward_roger(fit: MixedFit, design: Array, people: Array, column: int) -> tuple[float, float]:
+    """A coefficient's standard error and degrees of freedom, given that the variances are estimates.
+
+    As rows of person means and of departures from them, the errors are independent. `slopes` are
+    the derivatives of each row's log variance by the residual and the between-person variance.
+    """
+    _, first, counts = np.unique(people, return_index=True, return_counts=True)
+    means, n = person_means(design, people), len(design)
+    loads = np.array([np.ones(len(counts) + n), np.append(counts, np.zeros(n))])
+    variance = [fit.residual_variance, fit.between_variance] @ loads
+    rows = np.vstack([np.sqrt(counts)[:, None] * means[first], design - means])
+    rows, slopes = rows / np.sqrt(variance)[:, None], loads / variance
+    freedom = np.append(np.ones(len(counts)), np.full(n, 1 - len(counts) / n))
+    cov = np.linalg.inv(rows.T @ rows)
+    p = np.einsum("ir,ra,rb->iab", slopes, rows, rows) @ cov
+    q = np.einsum("ir,jr,ra,rb->ijab", slopes, slopes, rows, rows) @ cov
+    pp = p[:, None] @ p
+    doubt = 2 * np.linalg.inv((slopes * freedom) @ slopes.T + np.einsum("ijaa->ij", pp - 2 * q))
+    adjusted = cov + 2 * cov @ np.einsum("ij,ijab->ab", doubt, q - pp)
+    gradient = (cov @ p)[:, column, column]
+    df = 2 * cov[column, column] ** 2 / (gradient @ doubt @ gradient)
+    return float(np.sqrt(adjusted[column, column])), float(df)
+
+
 def person_means(columns: Array, people: Array) -> Array:
     return np.asarray(pd.DataFrame(columns).groupby(people).transform("mean"))
 
@@ -98,14 +122,18 @@ def _slope(slope: str, score: Array, frequency: Array, people: Array) -> dict[st
     if OLS(score, design).fit().rsquared > 1 - 1e-12:
         raise NotEstimatedError("frequency determines the score exactly")
     fit, column = fit_random_intercept(score, design, people), 1 + list(terms).index(slope)
-    estimate, error, t = fit.estimates[column], fit.errors[column], stats.t(df[level])
+    estimate, error, freedom = fit.estimates[column], fit.errors[column], float(df[level])
+    if slope == "overall" and n > n_people:
+        # It weighs the other two slopes by estimated variances, which a small cohort knows poorly.
+        error, freedom = kenward_roger(fit, design, people, column)
+    t = stats.t(freedom)
     return {
         "status": ESTIMATED,
         "estimate": estimate,
         "standard_error": error,
         "ci_low": estimate - t.ppf(0.975) * error,
         "ci_high": estimate + t.ppf(0.975) * error,
-        "df": df[level],
+        "df": freedom,
         "p_value": 2 * t.sf(abs(estimate / error)),
         "intercept": fit.estimates[0] - (estimate * frequency.mean() if slope != "within" else 0),
         "between_variance": fit.between_variance,

@@ -21,6 +21,8 @@ _N_BACKGROUND = 400
 _ALPHA_MOMENT, _BACKGROUND_MOMENT = 8e-9, 1.2e-9  # A m, RMS
 _SENSOR_NOISE = {"mag": 6e-15, "grad": 6e-13}  # per root Hz
 _PLACE_SPREAD, _HEAD_SPREAD = 0.004, 0.002  # m
+_MOTOR, _BETA_MOMENT = np.array([-0.040, -0.008, 0.050]), 8e-9
+_PAUSE_AND_BURST, _BURST_SHAPE = (0.8, 0.4), 4.0  # s on average; the shape of their gamma law
 _HELMET_HEIGHT = 0.06  # m; MNE's canonical transform would put sensors inside the head
 
 
@@ -78,6 +80,18 @@ def simulate_meg(
     floor = np.array([_SENSOR_NOISE[kind] for kind in info.get_channel_types()])
     data += (floor * np.sqrt(sfreq / 2))[:, None] * rng.standard_normal(data.shape)
     return mne.io.RawArray(data, info, verbose="error")
+
+
+def add_beta_bursts(
+    rng: np.random.Generator, raw: mne.io.RawArray, anatomy: template.Anatomy
+) -> None:
+    """A left motor rhythm that is on for a third of the time, in bursts of about 0.4 s."""
+    sfreq, n = raw.info["sfreq"], raw.n_times
+    spells = rng.gamma(_BURST_SHAPE, np.resize(_PAUSE_AND_BURST, n) / _BURST_SHAPE)
+    on = np.searchsorted(np.cumsum(spells), raw.times) % 2
+    field = _most_visible(lead_fields(raw.info, _MOTOR[None], anatomy)[:, 0])
+    bursts = np.outer(field, _BETA_MOMENT * on * oscillator(rng, 20.0, 0.1, sfreq, (n,)))
+    raw.apply_function(lambda data: data + bursts, "all", channel_wise=False, verbose="error")
 
 
 def lead_fields(info: mne.Info, places: Array, anatomy: template.Anatomy) -> Array:

@@ -6,6 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from eigenrhythm.study.methods import Method, module_of
+from eigenrhythm.study.methods.gp import GP
+from eigenrhythm.study.methods.hmm import HMM
+from eigenrhythm.study.methods.nmf import NMF
 from eigenrhythm.study.methods.oca import OCA
 from eigenrhythm.study.methods.sse import SSE, Group
 from eigenrhythm.study.section import Count, Positive, Ratio, Section
@@ -152,6 +155,12 @@ class Config(Section):
     """Spatio-spectral eigenmodes."""
     oca: OCA = OCA()
     """Oscillation component analysis."""
+    nmf: NMF = NMF()
+    """Cortical generators of alpha, by factorising source power."""
+    hmm: HMM = HMM()
+    """Transient states by HMM-MAR."""
+    gp: GP = GP()
+    """Gaussian-process decomposition."""
     group: Group = Group()
     """Statistics of eigenmodes across recordings."""
     simulation: Simulation | None = None

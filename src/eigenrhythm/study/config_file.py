@@ -25,6 +25,7 @@ _PATHS = (
     "input.subjects_dir",
     "preprocess.maxwell_calibration",
     "preprocess.maxwell_cross_talk",
+    "hmm.sign_template",
     "sources.atlas",
     "sources.atlas_labels",
 )
@@ -140,7 +141,7 @@ def _suggestion(name: str) -> str:
     section, _, key = name.rpartition(".")
     known = [each.rpartition(".") for each, _ in all_settings()]
     siblings = {last: f"{first}{dot}{last}" for first, dot, last in known if first == section}
-    anywhere = {last: f"{first}{dot}{last}" for first, dot, last in known}
+    anywhere = {last: f"{first}{dot}{last}" for first, dot, last in reversed(known)}
     for options, cutoff in ((siblings, 0.8), (anywhere, 0.8), (siblings, 0.5)):
         if match := nearest(key, options, cutoff):
             return f"Did you mean {options[match]}?"

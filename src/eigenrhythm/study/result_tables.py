@@ -1,5 +1,6 @@
 """Tables of results: TSV, with a JSON sidecar that describes every column."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -48,11 +49,22 @@ def _described(row: dict[str, str]) -> dict[str, dict[str, str]]:
     return {row["column"]: {"Description": row["description"], **units}}
 
 
+def _numbered(columns: dict[str, Any], present: list[str]) -> dict[str, Any]:
+    """A name with <n> in it stands for each present column that has a number there."""
+    named: dict[str, Any] = {}
+    for name, described in columns.items():
+        pattern = re.escape(name).replace("<n>", r"\d+")
+        matching = [each for each in present if re.fullmatch(pattern, each)]
+        named |= dict.fromkeys(matching if "<n>" in name else [name], described)
+    return named
+
+
 def write_table(
     path: str, rows: Any, extra_columns: dict[str, Any] | None = None, methods: Collection[str] = ()
 ) -> None:
     """Columns that no row has, as when nothing was estimated, are written as missing."""
     columns, table = table_columns(path, methods) | (extra_columns or {}), pd.DataFrame(rows)
+    columns = _numbered(columns, list(table.columns))
     if undescribed := set(table.columns) - set(columns):
         raise KeyError(f"resources/columns does not describe {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)
@@ -61,9 +73,10 @@ def write_table(
     write_json(paths.sidecar(path), columns)
 
 
-def read_table(path: str) -> pd.DataFrame:
+def read_table(path: str, text: Collection[str] = ()) -> pd.DataFrame:
+    text = (*_TEXT, *text)
     read_json(paths.sidecar(path))  # refuses a format from a later version
     table = pd.read_csv(
-        path, sep="\t", dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[MISSING]
+        path, sep="\t", dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[MISSING]
     )
-    return table.fillna(dict.fromkeys(_TEXT, ""))
+    return table.fillna(dict.fromkeys(text, ""))

@@ -4,7 +4,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Literal, get_args
 
-Method = Literal["sse", "oca"]
+Method = Literal["sse", "oca", "nmf", "hmm", "gp"]
 METHODS: tuple[str, ...] = get_args(Method)
 
 
