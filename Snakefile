@@ -19,6 +19,7 @@ rule all:
 
 include: "workflow/rules/preprocess.smk"
 include: "workflow/rules/sources.smk"
+include: "workflow/rules/surface.smk"
 include: "workflow/rules/group.smk"
 include: "workflow/rules/report.smk"
 

@@ -17,7 +17,17 @@ if TYPE_CHECKING:
     from eigenrhythm.sse.estimator import SSE
     from eigenrhythm.study.load import load
 
-__all__ = ["GPDecomposition", "HMMMAR", "PowerNMF", "OCA", "SSE", "EigenrhythmError", "EigenrhythmWarning", "__version__", "load"]
+__all__ = [
+    "HMMMAR",
+    "OCA",
+    "SSE",
+    "EigenrhythmError",
+    "EigenrhythmWarning",
+    "GPDecomposition",
+    "PowerNMF",
+    "__version__",
+    "load",
+]
 
 # Every workflow job is a new process, so nothing heavy is imported before it is asked for.
 _LAZY = {

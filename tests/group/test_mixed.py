@@ -3,7 +3,7 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 from statsmodels.regression.mixed_linear_model import MixedLM
 
-from eigenrhythm.group.mixed import fit_random_intercept, frequency_slopes
+from eigenrhythm.group.mixed import fit_random_intercept, frequency_slopes, kenward_roger
 
 
 def cohort(rng, within=0.0, between=0.0, spread=1.0, n_people=30):
@@ -38,7 +38,7 @@ def test_zero_between_person_variance_gives_least_squares_and_says_so(rng):
             plain = OLS(score, np.column_stack([np.ones_like(score), frequency])).fit()
             assert overall["estimate"] == pytest.approx(plain.params[1])
             assert overall["intercept"] == pytest.approx(plain.params[0])
-            assert overall["standard_error"] == pytest.approx(plain.bse[1])
+            assert plain.bse[1] <= overall["standard_error"] < 1.2 * plain.bse[1]
             assert "no between-person variance" in overall["note"]
     assert at_boundary >= 3
 
@@ -61,3 +61,11 @@ def test_one_mode_per_person_gives_only_a_slope_between_people(rng):
 def test_one_person_is_not_estimated(rng):
     slopes = frequency_slopes(*rng.standard_normal((2, 9)), np.zeros(9))
     assert slopes["status"].str.startswith("not estimated: modes from 1 participant").all()
+
+
+def test_kenward_roger_is_exact_in_a_balanced_design(rng):
+    people = np.repeat(np.arange(7), 4)
+    design = np.column_stack([np.ones(28), np.tile([-3, -1, 1, 3], 7), rng.normal(size=7)[people]])
+    fit = fit_random_intercept(rng.normal(size=28) + 2 * rng.normal(size=7)[people], design, people)
+    for column, df in ((1, 28 - 7 - 1), (2, 7 - 2)):
+        assert kenward_roger(fit, design, people, column) == pytest.approx((fit.errors[column], df))

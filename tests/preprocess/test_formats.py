@@ -37,7 +37,11 @@ REAL = {
     "meg/sample/sample_audvis_trunc_raw_sss.fif": ({"grad": 204, "mag": 102}, [301]),
     "tiny_bids/sub-01/ses-eeg/eeg/sub-01_ses-eeg_task-rest_eeg.vhdr": ({"eeg": 64}, [10000]),
 }
-PLAUSIBLE = {"eeg": (1e-6, 2e-3), "mag": (2e-14, 1e-11), "grad": (5e-13, 5e-11)}  # SI units; tiny_bids holds a 2 mV test signal
+PLAUSIBLE = {
+    "eeg": (1e-6, 2e-3),
+    "mag": (2e-14, 1e-11),
+    "grad": (5e-13, 5e-11),
+}  # SI units; tiny_bids holds a 2 mV test signal
 
 
 def segments_of(raw):

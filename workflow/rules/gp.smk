@@ -2,9 +2,6 @@ from eigenrhythm.study import surface
 from eigenrhythm.study.methods import gp
 
 
-include: "surface.smk"
-
-
 rule gp:
     input:
         signal=gp.signal(study),

@@ -2,9 +2,6 @@ from eigenrhythm.study import surface
 from eigenrhythm.study.methods import nmf
 
 
-include: "surface.smk"
-
-
 rule nmf_power:
     input:
         signal=paths.CLEAN,

@@ -1,4 +1,3 @@
-# Each method that maps vertices includes this file. Snakemake reads it once.
 from eigenrhythm.study import surface
 
 

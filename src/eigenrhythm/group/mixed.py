@@ -41,7 +41,7 @@ def fit_random_intercept(outcome: Array, design: Array, people: Array) -> MixedF
 
 
 def kenward_roger(fit: MixedFit, design: Array, people: Array, column: int) -> tuple[float, float]:
-    """A coefficient's standard error and degrees of freedom, given that the variances are estimates.
+    """A coefficient's standard error and degrees of freedom, when the variances are estimates.
 
     As rows of person means and of departures from them, the errors are independent. `slopes` are
     the derivatives of each row's log variance by the residual and the between-person variance.

@@ -11,6 +11,7 @@ import xarray as xr
 from eigenrhythm.core.errors import ConfigError, DataError, warn
 from eigenrhythm.core.signal import Signal
 from eigenrhythm.core.storage import read_dataset, write_dataset
+from eigenrhythm.core.text import nearest
 from eigenrhythm.hmm import decoding, estimator
 from eigenrhythm.hmm.fitting import fit_states
 from eigenrhythm.hmm.prepare import matching
@@ -18,7 +19,6 @@ from eigenrhythm.study import paths
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.load import load
 from eigenrhythm.study.steps.signals import read_signal, with_quality, write_step
-from eigenrhythm.study.text import nearest
 
 
 def fit_hmm(job: Job) -> None:
