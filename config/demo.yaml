@@ -4,7 +4,7 @@ input:
 output: .
 methods: [sse, oca, nmf, hmm, gp]
 oca:
-  n_oscillators: [4, 8, 12]
+  n_oscillators: [3, 5, 7, 9]
   n_pca_components: 6 # the default, 30, needs about 20 oscillators for the 1/f background
 nmf:
   n_components: 3 # two sources and the background; PCA takes more, which splits each source

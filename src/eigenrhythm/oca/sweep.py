@@ -15,6 +15,7 @@ from eigenrhythm.oca.states import Epochs
 from eigenrhythm.oca.variational import Posterior
 
 _PROGRESS_SECONDS = 10.0
+_STILL_RISING = 1e-3  # nats per sample and component; unexplained background gives ten times this
 
 
 class Progress:
@@ -55,7 +56,7 @@ def sweep(white: Signal, settings: dict[str, Any], verbose: bool) -> tuple[Poste
             f"The fit of {', '.join(unfinished)} oscillators had not converged after "
             f"{settings['max_iter']} passes, so its bound is too low. Raise max_iter."
         )
-    if len(counts) > 1 and bounds.argmax() == len(counts) - 1:
+    if len(counts) > 1 and bounds[-1] - bounds[:-1].max() > _STILL_RISING * white.data.size:
         warn(
             f"The bound is still rising at {counts[-1]} oscillators, the most tried. With too few, "
             "rhythms absorb the background and come out too slow and too damped. Extend "
