@@ -12,7 +12,13 @@ from eigenrhythm.core.text import read_text, with_decimal_points
 from eigenrhythm.study.spreadsheet import sheets_of
 
 _MISSING = ("", "n/a")
-_ALIASES = {"participant_id": "subject", "participant": "subject", "subject_id": "subject"}
+# Looked up with underscores for spaces.
+_ALIASES = {
+    "participant_id": "subject",
+    "participant": "subject",
+    "subject_id": "subject",
+    "trial_type": "trial_type",
+}
 
 
 @dataclass(frozen=True)
