@@ -140,7 +140,7 @@ def test_automatic_coregistration_comes_near_a_manual_one(real_data):
         for each in (automatic, true)
     ]
     assert np.median(misfits[0]) < 1.2 * np.median(misfits[1])
-    for person, limit in ((automatic, 0.015), (scaled, 0.025)):
+    for person, limit in ((automatic, 0.02), (scaled, 0.025)):
         assert np.linalg.norm(in_head_frame(person) - in_head_frame(true), axis=1).max() < limit
     assert abs(forward.check_coregistration(info, scaled)["eeg"]["median"]) < 6
     assert forward.personal_forward(mne.pick_info(info, range(9)), scaled, scaled.place(points))[

@@ -38,6 +38,8 @@ def study(tmp_path_factory):
     for index, (subject, frequency) in enumerate(PLANTED.items()):
         for run in ("1", "2"):
             raw, path = eeg_raw(rng, frequency=frequency), f"raw data/{index} [{run}].fif"
+            # A rhythm far above the noise in most channels would ring as long in the surrogates.
+            raw.apply_function(lambda x: x + 8e-6 * rng.standard_normal(x.shape))
             raw.info["bads"] = ["Fp1"] if not rows else []
             raw.save(folder / path, verbose="error")
             rows.append({"subject": subject, "run": run, "path": path, "exclude": ""})

@@ -137,7 +137,7 @@ def damaged(tmp_path_factory):
     folder.mkdir()
     good = eeg_raw(rng)
     nan = mne.io.RawArray(np.nan * good.get_data(), good.info, verbose="error")
-    for name, raw in {"good": good, "blank": nan, "short": eeg_raw(rng, 3)}.items():
+    for name, raw in {"good": good, "blank": nan, "short": eeg_raw(rng, 1.5)}.items():
         raw.save(folder / f"{name}.fif", verbose="error")
     (folder / "cut.fif").write_bytes((folder / "good.fif").read_bytes()[:150_001])
     (folder / "empty.edf").touch()
@@ -175,7 +175,7 @@ def test_bad_files_stop_the_group_step_or_are_skipped(damaged, tmp_path):
     command("run", write_study(tmp_path, rows, on_error="skip", **QUICK))
     assert table(tmp_path / "results/group/phenotypes.tsv")["subject"].tolist() == ["good"]
     page = (tmp_path / "results/report.html").read_text()
-    assert "sub-short was excluded: 3 s of usable data is too short" in page
+    assert "sub-short was excluded: The longest good segment lasts 1.5 s" in page
     assert "gone.fif does not exist" in page
     assert listing(damaged) == before
 
@@ -221,7 +221,7 @@ def test_init_on_real_folders(real_data, tmp_path, capsys, name, count, atlas, e
 def test_init_excludes_what_it_cannot_use_and_overwrites_nothing(damaged, tmp_path, capsys):
     assert main(["init", str(damaged), "-o", str(tmp_path / "config.yaml")]) == 0
     reasons = table(tmp_path / "recordings.tsv").set_index("subject")["exclude"]
-    assert set(reasons.dropna().index) == set(FAULTS) - {"short"}
+    assert set(reasons.dropna().index) == set(FAULTS)
     for target in (tmp_path / "config.yaml", tmp_path / "other.yaml", damaged / "config.yaml"):
         assert main(["init", str(damaged), "-o", str(target)]) == 1
     assert "among your data" in capsys.readouterr().err

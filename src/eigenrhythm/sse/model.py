@@ -5,8 +5,8 @@ import xarray as xr
 
 from eigenrhythm.core import diagnostics, spectra
 from eigenrhythm.core.bands import BANDS
-from eigenrhythm.core.errors import warn
-from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations, require_data
+from eigenrhythm.core.errors import DataError, warn
+from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations, seconds_needed
 from eigenrhythm.core.rank import estimate_rank
 from eigenrhythm.core.signal import Array, Signal
 
@@ -25,9 +25,13 @@ def fit_model(signal: Signal, order: int, epoch_duration: float) -> xr.Dataset:
         signal.rank or estimate_rank(signal.covariance()),
         round(epoch_duration * signal.sfreq),
     )
-    if length >= 2 * order:  # or else the fit explains that the epochs are at fault
-        require_data(signal.duration, rank, order, length, signal.sfreq)
-    epochs = cut_epochs(signal, epoch_duration)
+    try:
+        epochs = cut_epochs(signal, epoch_duration)
+    except DataError as error:
+        needed = seconds_needed(rank, order, length, signal.sfreq)
+        raise DataError(
+            f"{error} It is too short to model: that needs at least {needed:g} s."
+        ) from None
     model = fit_mvar(epochs, order, signal.sfreq, rank)
     coords = signal.channel_coords() | {"other_channel": signal.ch_names}
     parts = [_parameters(model, signal.unit), _quality(model, epochs), _spectra(model, signal.unit)]
