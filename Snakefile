@@ -24,9 +24,9 @@ include: "workflow/rules/group.smk"
 include: "workflow/rules/report.smk"
 
 
-for method in study.methods:
+for part in study.methods + study.analyses:
 
-    include: f"workflow/rules/{method}.smk"
+    include: f"workflow/rules/{part}.smk"
 
 
 if study.config.simulation:

@@ -34,7 +34,7 @@ def write_report(job: Job) -> None:
         n_people=phenotypes["subject"].nunique(),
         methods={
             name: import_module(f"{__package__}.{name}_section").context(job, phenotypes)
-            for name in settings["methods"]
+            for name in settings["methods"] + settings["analyses"]
         },
     )
     write_text(job.output.report, page)

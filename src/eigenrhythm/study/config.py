@@ -5,6 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from eigenrhythm.study.analyses import ANALYSES, analysis_of
+from eigenrhythm.study.analyses.agreement import Agreement
+from eigenrhythm.study.analyses.sensitivity import Sensitivity
+from eigenrhythm.study.analyses.statistics import Statistics
 from eigenrhythm.study.methods import Method, module_of
 from eigenrhythm.study.methods.gp import GP
 from eigenrhythm.study.methods.hmm import HMM
@@ -163,6 +167,12 @@ class Config(Section):
     """Gaussian-process decomposition."""
     group: Group = Group()
     """Statistics of eigenmodes across recordings."""
+    statistics: Statistics = Statistics()
+    """Your own questions, as formulas, and test-retest reliability."""
+    agreement: Agreement = Agreement()
+    """Matching of rhythms between methods."""
+    sensitivity: Sensitivity = Sensitivity()
+    """Eigenmodes again with other settings, to see how much the findings depend on them."""
     simulation: Simulation | None = None
     """Only for the demo: simulate the listed recordings into sourcedata/ of the output folder."""
 
@@ -170,4 +180,6 @@ class Config(Section):
     def _sections_agree(self) -> Self:
         for method in self.methods:
             module_of(method).check(self)
+        for analysis in ANALYSES:
+            analysis_of(analysis).check(self)
         return self

@@ -10,6 +10,7 @@ from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.files import write_json
 from eigenrhythm.sources import BUILTIN_ATLASES, annot_files
 from eigenrhythm.study import paths, surface
+from eigenrhythm.study.analyses import ANALYSES, analysis_of
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.listing import list_recordings, require_none
 from eigenrhythm.study.methods import METHODS, module_of
@@ -31,7 +32,10 @@ _SHARED_VERSIONS = {
     "tables": 1,
     "report": 1,
 }
-_OWNERS = {step: module_of(name) for name in METHODS for step in module_of(name).STEP_VERSIONS}
+_PARTS = {name: module_of(name) for name in METHODS} | {
+    name: analysis_of(name) for name in ANALYSES
+}
+_OWNERS = {step: part for part in _PARTS.values() for step in part.STEP_VERSIONS}
 STEP_VERSIONS = _SHARED_VERSIONS | {
     step: owner.STEP_VERSIONS[step] for step, owner in _OWNERS.items()
 }
@@ -64,6 +68,7 @@ class Study:
                     "the path of a link to it."
                 )
         self._check_output([path for each in listed for path in each.named_paths])
+        self.analyses = [name for name in ANALYSES if _PARTS[name].wanted(self)]
 
     @property
     def uses_sources(self) -> bool:
@@ -100,10 +105,12 @@ class Study:
         return {name: paths.with_sidecar(path) for name, path in tables.items()}
 
     def report_inputs(self) -> dict[str, Any]:
-        return self._gather(lambda method: method.report_inputs(self))
+        return self._gather(lambda part: part.report_inputs(self), *self.analyses)
 
-    def _gather(self, files_of: Callable[[ModuleType], dict[str, Any]]) -> dict[str, Any]:
-        return dict(ChainMap(*(files_of(module_of(name)) for name in self.methods)))
+    def _gather(
+        self, files_of: Callable[[ModuleType], dict[str, Any]], *analyses: str
+    ) -> dict[str, Any]:
+        return dict(ChainMap(*(files_of(_PARTS[name]) for name in [*self.methods, *analyses])))
 
     def recording(self, wildcards: Any) -> Recording:
         return self.recordings[wildcards["recording"]]
@@ -199,6 +206,7 @@ class Study:
                     "excluded": [[each.name, each.exclude] for each in self.excluded],
                     "unmatched": self.unmatched_participants(),
                     "methods": self.methods,
+                    "analyses": self.analyses,
                     "config": config.model_dump(mode="json", exclude=self._unreported()),
                 }
         return {}

@@ -10,6 +10,7 @@ import pandas as pd
 from eigenrhythm.core.files import atomic, read_json, write_json
 from eigenrhythm.core.resources import resource_rows
 from eigenrhythm.study import paths
+from eigenrhythm.study.analyses import ANALYSES
 from eigenrhythm.study.methods import METHODS
 from eigenrhythm.study.recordings import ENTITIES
 
@@ -35,7 +36,7 @@ def table_columns(path: str, methods: Collection[str]) -> dict[str, dict[str, st
     table, columns = Path(path).stem, dict[str, dict[str, str]]()
     if table.startswith("sub-"):
         table = table.rpartition("_")[2]
-    for owner in ("shared", *(methods if table in _JOINT_TABLES else METHODS)):
+    for owner in ("shared", *(methods if table in _JOINT_TABLES else (*METHODS, *ANALYSES))):
         for row in resource_rows(f"columns/{owner}.tsv"):
             if table in row["tables"].split():
                 columns |= _described(row)
