@@ -53,3 +53,4 @@ docs: install
 pins:
 	$(COMPILE) pyproject.toml --extra dev --output-file envs/requirements.txt
 	$(COMPILE) pyproject.toml --extra reference --constraint envs/requirements.txt --output-file envs/requirements-reference.txt
+	$(PYTHON) envs/write_environment.py $(COMPILE)

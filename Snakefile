@@ -1,10 +1,14 @@
-from eigenrhythm.study import paths
-from eigenrhythm.study.snakefile import open_study
+from eigenrhythm.study import paths, snakefile
+from eigenrhythm.study.requests import Requests
 
-study = open_study(workflow)
+study = snakefile.open_study(workflow, config)
+config = snakefile.for_scripts(workflow, study)
+request = Requests(study.config.output)
+ENVIRONMENT = snakefile.conda_environment(workflow, study)
 
+if not snakefile.is_module(workflow):
 
-workdir: study.config.output
+    workdir: study.config.output
 
 
 wildcard_constraints:
@@ -35,4 +39,4 @@ if study.config.simulation:
 
 
 onstart:
-    study.save_config()
+    snakefile.begin(study)

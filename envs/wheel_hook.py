@@ -4,7 +4,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-SHIPPED = ("Snakefile", "workflow", "scripts", "resources", "config")
+SHIPPED = ("Snakefile", "workflow", "scripts", "resources", "config", "envs/eigenrhythm.yaml")
 
 
 class ShipWorkflow(BuildHookInterface):

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.clean import clean_recording
-
-    clean_recording(job)
+run(snakemake, "eigenrhythm.study.steps.clean:clean_recording")

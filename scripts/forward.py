@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.sensors_to_sources import make_forward
-
-    make_forward(job)
+run(snakemake, "eigenrhythm.study.steps.sensors_to_sources:make_forward")

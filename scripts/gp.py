@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.gp_fit import decompose
-
-    decompose(job)
+run(snakemake, "eigenrhythm.study.steps.gp_fit:decompose")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.gp_contrast import contrast_person
-
-    contrast_person(job)
+run(snakemake, "eigenrhythm.study.steps.gp_contrast:contrast_person")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.gp_group import combine_contrasts
-
-    combine_contrasts(job)
+run(snakemake, "eigenrhythm.study.steps.gp_group:combine_contrasts")

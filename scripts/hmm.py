@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.hmm_fit import fit_hmm
-
-    fit_hmm(job)
+run(snakemake, "eigenrhythm.study.steps.hmm_fit:fit_hmm")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.hmm_events import lock_to_events
-
-    lock_to_events(job)
+run(snakemake, "eigenrhythm.study.steps.hmm_events:lock_to_events")

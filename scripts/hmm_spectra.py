@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.hmm_spectra import estimate_spectra
-
-    estimate_spectra(job)
+run(snakemake, "eigenrhythm.study.steps.hmm_spectra:estimate_spectra")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.hmm_fit import decode_recording
-
-    decode_recording(job)
+run(snakemake, "eigenrhythm.study.steps.hmm_fit:decode_recording")

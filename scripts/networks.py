@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.networks import analyse_bands
-
-    analyse_bands(job)
+run(snakemake, "eigenrhythm.study.steps.networks:analyse_bands")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.generators import find_generators
-
-    find_generators(job)
+run(snakemake, "eigenrhythm.study.steps.generators:find_generators")

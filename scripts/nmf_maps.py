@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.generators import export_maps
-
-    export_maps(job)
+run(snakemake, "eigenrhythm.study.steps.generators:export_maps")

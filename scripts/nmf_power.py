@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.nmf_power import write_power
-
-    write_power(job)
+run(snakemake, "eigenrhythm.study.steps.nmf_power:write_power")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.eigenmodes import permute
-
-    permute(job)
+run(snakemake, "eigenrhythm.study.steps.eigenmodes:permute")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.oscillators import fit_oca
-
-    fit_oca(job)
+run(snakemake, "eigenrhythm.study.steps.oscillators:fit_oca")

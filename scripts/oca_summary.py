@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.oscillators import summarise_oca
-
-    summarise_oca(job)
+run(snakemake, "eigenrhythm.study.steps.oscillators:summarise_oca")

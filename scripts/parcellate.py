@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.parcels import parcellate
-
-    parcellate(job)
+run(snakemake, "eigenrhythm.study.steps.parcels:parcellate")

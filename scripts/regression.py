@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.regression import regress_scores
-
-    regress_scores(job)
+run(snakemake, "eigenrhythm.study.steps.regression:regress_scores")

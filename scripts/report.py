@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.report.page import write_report
-
-    write_report(job)
+run(snakemake, "eigenrhythm.report.page:write_report")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.simulate import simulate_recording
-
-    simulate_recording(job)
+run(snakemake, "eigenrhythm.study.steps.simulate:simulate_recording")

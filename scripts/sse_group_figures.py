@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.report.sse_steps import draw_group
-
-    draw_group(job)
+run(snakemake, "eigenrhythm.report.sse_steps:draw_group")

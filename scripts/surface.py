@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.surface import write_surface
-
-    write_surface(job)
+run(snakemake, "eigenrhythm.study.steps.surface:write_surface")

@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.tables import write_tables
-
-    write_tables(job)
+run(snakemake, "eigenrhythm.study.steps.tables:write_tables")

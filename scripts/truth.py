@@ -1,6 +1,3 @@
-from eigenrhythm.study.job import running
+from eigenrhythm.study.job import run
 
-with running(snakemake) as job:
-    from eigenrhythm.study.steps.simulate import write_truth
-
-    write_truth(job)
+run(snakemake, "eigenrhythm.study.steps.simulate:write_truth")

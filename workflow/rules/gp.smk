@@ -13,9 +13,13 @@ rule gp:
         time_courses=[gp.TIME_COURSES] if study.config.gp.save_components else [],
     log:
         paths.log("gp"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=16 + 3 * len(study.config.gp.oscillators)),
+        **request(
+            mb=700, mb_per_input=16 + 3 * len(study.config.gp.oscillators), seconds_per_input=10
+        ),
     params:
         settings=study.params("gp"),
     script:
@@ -30,9 +34,11 @@ rule gp_figure:
         figure=gp.FIGURE,
     log:
         paths.log("gp_figure"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=700,
+        **request(mb=700),
     params:
         settings=study.params("gp_figure"),
     script:
@@ -48,9 +54,11 @@ rule gp_contrast:
         gp.CONTRAST_LOG,
     wildcard_constraints:
         person="sub-[A-Za-z0-9]+",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=1000, per_input=12),
+        **request(mb=1000, mb_per_input=12, seconds_per_input=10),
     params:
         settings=study.params("gp_contrast"),
     script:
@@ -66,9 +74,11 @@ rule gp_group:
         maps=gp.GROUP_CONTRAST,
     log:
         paths.log("gp_group", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=1),
+        **request(mb=700, mb_per_input=1),
     params:
         settings=study.params("gp_group"),
     script:
@@ -85,9 +95,11 @@ rule gp_group_figures:
         figures=directory(gp.FIGURES),
     log:
         paths.log("gp_group_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("gp_group_figures"),
     script:

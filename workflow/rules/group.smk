@@ -9,9 +9,11 @@ rule tables:
         notes=paths.NOTES,
     log:
         paths.log("tables", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("tables"),
     script:

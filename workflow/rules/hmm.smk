@@ -9,9 +9,11 @@ rule hmm:
         fit=hmm.FIT,
     log:
         paths.log("hmm", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
+        **request(mb=2000, seconds_per_input=60),
     params:
         settings=study.params("hmm"),
     script:
@@ -26,9 +28,11 @@ rule hmm_states:
         states=hmm.STATES,
     log:
         paths.log("hmm_states"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=12),
+        **request(mb=700, mb_per_input=12, seconds_per_input=5),
     params:
         settings=study.params("hmm_states"),
     script:
@@ -44,9 +48,11 @@ rule hmm_spectra:
         spectra=hmm.SPECTRA,
     log:
         paths.log("hmm_spectra", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=3000,
+        **request(mb=3000, seconds_per_input=10),
     params:
         settings=study.params("hmm_spectra"),
     script:
@@ -63,9 +69,11 @@ rule hmm_events:
         clusters=paths.with_sidecar(hmm.CLUSTERS),
     log:
         paths.log("hmm_events", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
+        **request(mb=2000),
     params:
         settings=study.params("hmm_events"),
     script:
@@ -83,9 +91,11 @@ rule hmm_figures:
         figures=directory(hmm.FIGURES),
     log:
         paths.log("hmm_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("hmm_figures"),
     script:

@@ -11,9 +11,11 @@ rule nmf_power:
         power=nmf.POWER,
     log:
         paths.log("nmf_power"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=12),
+        **request(mb=700, mb_per_input=12, seconds_per_input=5),
     params:
         settings=study.params("nmf_power"),
     script:
@@ -29,9 +31,11 @@ rule nmf:
         fingerprints=paths.with_sidecar(nmf.FINGERPRINTS),
     log:
         paths.log("nmf", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=2),
+        **request(mb=700, mb_per_input=2, seconds_per_input=10),
     params:
         settings=study.params("nmf"),
     script:
@@ -45,9 +49,11 @@ rule nmf_maps:
         maps=directory(nmf.MAPS),
     log:
         paths.log("nmf_maps", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=700,
+        **request(mb=700),
     params:
         settings=study.params("nmf_maps"),
     script:
@@ -62,9 +68,11 @@ rule nmf_figures:
         figures=directory(nmf.FIGURES),
     log:
         paths.log("nmf_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("nmf_figures"),
     script:

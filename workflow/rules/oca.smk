@@ -9,9 +9,11 @@ rule oca:
         oca=oca.FIT,
     log:
         paths.log("oca"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=1000, per_input=6),
+        **request(mb=1000, mb_per_input=6, seconds_per_input=oca.fit_seconds(study.config.oca)),
     params:
         settings=study.params("oca"),
     script:
@@ -27,9 +29,11 @@ rule oca_summary:
         summary=oca.SUMMARY,
     log:
         paths.log("oca_summary"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=6),
+        **request(mb=700, mb_per_input=6),
     params:
         settings=study.params("oca_summary"),
     script:
@@ -44,9 +48,11 @@ rule oca_figure:
         figure=oca.FIGURE,
     log:
         paths.log("oca_figure"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=700,
+        **request(mb=700),
     params:
         settings=study.params("oca_figure"),
     script:
@@ -63,9 +69,11 @@ rule oca_group_figures:
         figures=directory(oca.FIGURES),
     log:
         paths.log("oca_group_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("oca_group_figures"),
     script:

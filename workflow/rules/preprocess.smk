@@ -9,9 +9,13 @@ rule clean:
         annotations=paths.with_sidecar(paths.ANNOTATIONS),
     log:
         paths.log("clean"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=500, per_input=6),
+        **request(
+            mb=500, mb_per_input=6, seconds_per_input=4 if study.config.preprocess.maxwell else 1
+        ),
     params:
         settings=study.params("clean"),
     script:

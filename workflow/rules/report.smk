@@ -9,9 +9,11 @@ rule report:
         report=paths.REPORT,
     log:
         paths.log("report", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("report"),
     script:

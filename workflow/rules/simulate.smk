@@ -9,9 +9,11 @@ rule simulate:
         sidecar=paths.sidecar(paths.SIMULATED),
     log:
         f"{paths.LOGS}/simulate/{{name}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("simulate"),
     script:
@@ -23,9 +25,11 @@ rule truth:
         truth=paths.with_sidecar(paths.TRUTH),
     log:
         paths.log("truth", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
+        **request(mb=500),
     params:
         settings=study.params("truth"),
     script:

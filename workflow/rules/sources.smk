@@ -6,9 +6,11 @@ rule anatomy:
         anatomy=paths.ANATOMY,
     log:
         paths.log("anatomy", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("anatomy"),
     script:
@@ -23,9 +25,11 @@ rule parcellation:
         parcellation=paths.PARCELLATION,
     log:
         paths.log("parcellation", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("parcellation"),
     script:
@@ -46,9 +50,11 @@ rule forward:
         coregistration=paths.COREGISTRATION,
     log:
         paths.log("forward"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("forward"),
     script:
@@ -66,9 +72,11 @@ rule beamform:
         beamformer=paths.BEAMFORMER,
     log:
         paths.log("beamform"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=6),
+        **request(mb=700, mb_per_input=6),
     params:
         settings=study.params("beamform"),
     script:
@@ -84,9 +92,11 @@ rule parcellate:
         signal=paths.PARCELS,
     log:
         paths.log("parcellate"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=400, per_input=6),
+        **request(mb=400, mb_per_input=6),
     params:
         settings=study.params("parcellate"),
     script:
@@ -100,9 +110,11 @@ rule orthogonalize:
         signal=paths.ORTHOGONAL,
     log:
         paths.log("orthogonalize"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=400, per_input=8),
+        **request(mb=400, mb_per_input=8),
     params:
         settings=study.params("orthogonalize"),
     script:

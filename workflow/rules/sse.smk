@@ -9,9 +9,11 @@ rule mvar:
         mvar=sse.MVAR,
     log:
         paths.log("mvar"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=study.memory(base=700, per_input=25),
+        **request(mb=700, mb_per_input=25, seconds_per_input=5),
     params:
         settings=study.params("mvar"),
     script:
@@ -26,9 +28,11 @@ rule null:
         null=sse.NULL,
     log:
         paths.log("null"),
+    conda:
+        ENVIRONMENT
     threads: study.null_threads(workflow.resource_settings.cores)
     resources:
-        mem_mb=study.memory(base=500, per_input=20),
+        **request(mb=500, mb_per_input=20, seconds_per_input=sse.null_seconds(study.config.sse)),
     params:
         settings=study.params("null"),
     script:
@@ -43,9 +47,11 @@ rule modes:
         sse=sse.FIT,
     log:
         paths.log("modes"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("modes"),
     script:
@@ -61,9 +67,11 @@ rule networks:
         scores=paths.with_sidecar(sse.SCORES),
     log:
         paths.log("networks", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
+        **request(mb=2000, seconds_per_input=2),
     params:
         settings=study.params("networks"),
     script:
@@ -78,9 +86,11 @@ rule regression:
         regression=paths.with_sidecar(sse.REGRESSION),
     log:
         paths.log("regression", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
+        **request(mb=1000),
     params:
         settings=study.params("regression"),
     script:
@@ -94,9 +104,11 @@ rule sse_figure:
         figure=sse.FIGURE,
     log:
         paths.log("sse_figure"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=700,
+        **request(mb=700),
     params:
         settings=study.params("sse_figure"),
     script:
@@ -116,9 +128,11 @@ rule sse_group_figures:
         figures=directory(sse.FIGURES),
     log:
         paths.log("sse_group_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("sse_group_figures"),
     script:

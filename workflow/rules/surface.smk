@@ -6,9 +6,11 @@ rule surface:
         surface=surface.SURFACE,
     log:
         paths.log("surface", per_recording=False),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
+        **request(mb=500),
     params:
         settings=study.params("surface"),
     script:
@@ -28,9 +30,11 @@ rule surface_forward:
         gain=surface.GAIN,
     log:
         paths.log("surface_forward"),
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1500,
+        **request(mb=1500),
     params:
         settings=study.params("surface_forward"),
     script:

@@ -11,6 +11,9 @@ from eigenrhythm.core.errors import FormatError
 from eigenrhythm.core.version import FORMAT_VERSION, __version__
 
 PathLike = str | os.PathLike[str]
+PROVENANCE = "eigenrhythm_provenance"
+PARTIAL = ".partial-"
+_provenance: dict[str, Any] = {}
 
 
 @contextmanager
@@ -18,7 +21,7 @@ def atomic(path: PathLike) -> Iterator[Path]:
     """Yields a name to write to, with the same ending, which replaces `path` on success."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    partial = path.with_name(f"{PARTIAL}{os.getpid()}-{path.name}")
     try:
         yield partial
         partial.replace(path)
@@ -37,8 +40,17 @@ def write_if_changed(path: Path, text: str) -> None:
         write_text(path, text)
 
 
+def set_provenance(provenance: dict[str, Any] | None) -> None:
+    """A workflow job has its process to itself, and whatever it writes carries this."""
+    _provenance.clear()
+    if provenance:
+        _provenance[PROVENANCE] = provenance
+
+
 def stamp() -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, "eigenrhythm_version": __version__}
+    """As flat attributes, so the provenance is JSON text."""
+    versions = {"format_version": FORMAT_VERSION, "eigenrhythm_version": __version__}
+    return versions | {name: json.dumps(value) for name, value in _provenance.items()}
 
 
 def require_known_format(path: PathLike, attrs: dict[Any, Any]) -> None:
@@ -52,7 +64,8 @@ def require_known_format(path: PathLike, attrs: dict[Any, Any]) -> None:
 
 
 def write_json(path: PathLike, content: dict[str, Any]) -> None:
-    write_text(path, json.dumps(stamp() | content, indent=2, ensure_ascii=False) + "\n")
+    whole = stamp() | content | _provenance
+    write_text(path, json.dumps(whole, indent=2, ensure_ascii=False) + "\n")
 
 
 def read_json(path: PathLike) -> dict[str, Any]:

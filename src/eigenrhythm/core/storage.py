@@ -18,7 +18,10 @@ def write_dataset(path: PathLike, data: xr.Dataset, kind: str, settings: dict[st
             stored = stored.drop_vars([name]).assign(parts)
     stored = stored.assign_attrs(stamp(), kind=kind, settings=json.dumps(settings))
     with atomic(path) as partial:
-        stored.to_netcdf(partial, engine="netcdf4")
+        try:
+            stored.to_netcdf(partial, engine="netcdf4")
+        except RuntimeError as error:  # which is how netCDF reports a full disk
+            raise OSError(f"{path} could not be written ({error})") from error
 
 
 def read_dataset(path: PathLike) -> xr.Dataset:

@@ -38,12 +38,21 @@ def load_config(files: list[Path], overrides: dict[str, Any] | None = None) -> C
     for file in files:
         _merge(values, _anchored(_read_yaml(file), file.parent))
     _merge(values, _anchored(overrides or {}, Path.cwd()))
+    return _checked(values, files[-1])
+
+
+def config_from(values: dict[str, Any]) -> Config:
+    """Paths are relative to the working folder."""
+    return _checked(_anchored(values, Path.cwd()), "The module's config")
+
+
+def _checked(values: dict[str, Any], origin: Path | str) -> Config:
     try:
         config = Config.model_validate(values)
     except ValidationError as error:
         problems = "\n".join(dict.fromkeys(f"  {_explain(each)}" for each in error.errors()))
-        raise ConfigError(f"{files[-1]} is not a valid config:\n{problems}") from None
-    _check_atlas(config, files[-1])
+        raise ConfigError(f"{origin} is not a valid config:\n{problems}") from None
+    _check_atlas(config, origin)
     return config
 
 
@@ -148,7 +157,7 @@ def _suggestion(name: str) -> str:
     return f"The settings here are {', '.join(siblings)}."
 
 
-def _check_atlas(config: Config, file: Path) -> None:
+def _check_atlas(config: Config, file: Path | str) -> None:
     atlas = config.sources.atlas
     if atlas not in BUILTIN_ATLASES and not atlas.lower().endswith(ATLAS_ENDINGS):
         raise ConfigError(

@@ -150,11 +150,6 @@ class Study:
             return [str(recording.path.relative_to(self.config.output))]  # as its rule names it
         return recording.files()
 
-    @staticmethod
-    def memory(base: int, per_input: int) -> Any:
-        """A rule's memory in MB: a fixed part, and a multiple of the size of its input files."""
-        return lambda wildcards, input: int(base + per_input * input.size_mb)
-
     def null_threads(self, cores: int | None) -> int:
         """Recordings side by side use cores better than processes within one do."""
         return max(1, min((cores or 1) // len(self.recordings), _MAX_NULL_THREADS))

@@ -1,19 +1,30 @@
 """What the Snakefile calls."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
 
-from eigenrhythm.core.errors import EigenrhythmError
-from eigenrhythm.study.config_file import load_config
+from eigenrhythm.core.errors import ConfigError, EigenrhythmError
+from eigenrhythm.study import conda, paths, warm
+from eigenrhythm.study.config import Config
+from eigenrhythm.study.config_file import config_from, load_config
 from eigenrhythm.study.demo import prepare_demo
+from eigenrhythm.study.job import job_environment
 from eigenrhythm.study.plan import Study
 
 
-def open_study(workflow: Any) -> Study:
-    """The study of --configfile and --config; with no file, the demo."""
+def is_module(workflow: Any) -> bool:
+    return not workflow.modifier.is_main_snakefile()
+
+
+def open_study(workflow: Any, given: dict[str, Any]) -> Study:
+    """The study of --configfile and --config; with no file, the demo; or a module's config."""
     try:
+        if is_module(workflow):
+            return Study(_module_config(given, workflow.modifier.path_modifier.prefix))
         # Read again, because only the file itself knows what its relative paths are relative to.
         files = [Path(file) for file in workflow.configfiles] or [
             prepare_demo(Path("results/demo"))
@@ -21,3 +32,32 @@ def open_study(workflow: Any) -> Study:
         return Study(load_config(files, dict(workflow.config_settings.config)))
     except EigenrhythmError as error:
         raise WorkflowError(str(error)) from None
+
+
+def _module_config(given: dict[str, Any], prefix: str | None) -> Config:
+    """A module may not change the working folder, so its prefix must lead to the output folder."""
+    output = os.path.abspath(prefix or ".")
+    config = config_from({"output": output} | given)
+    if config.output != Path(output):
+        raise ConfigError(f'Add this to the eigenrhythm module: prefix: "{config.output}"')
+    return config
+
+
+def _uses_conda(workflow: Any) -> bool:
+    return DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+
+
+def conda_environment(workflow: Any, study: Study) -> str:
+    if _uses_conda(workflow):
+        return str(conda.linked_environment(study.config.output / paths.CACHE))
+    return str(conda.pinned_environment())
+
+
+def for_scripts(workflow: Any, study: Study) -> dict[str, Any]:
+    """What a script gets as `snakemake.config`. Its settings come as params, which are tracked."""
+    return {"seed": study.config.seed, "in_conda": _uses_conda(workflow)}
+
+
+def begin(study: Study) -> None:
+    study.save_config()
+    warm.start(job_environment())

@@ -52,6 +52,11 @@ class OCA(Section):
         return self
 
 
+def fit_seconds(oca: OCA) -> float:
+    """To allow for each MB of signal. Every number of oscillators is a fit of its own."""
+    return 30.0 * len(oca.n_oscillators)
+
+
 def check(config: "Config") -> None:
     if config.oca.space == "parcels" and config.space != "sources":
         raise ValueError("oca.space: parcels needs space: sources.")

@@ -61,6 +61,11 @@ class Group(Section):
     """Scale each mode's network to unit norm first, so that the strongest modes do not dominate."""
 
 
+def null_seconds(sse: SSE) -> float:
+    """To allow for each MB of signal: about three times what 306 channels take."""
+    return 0.04 * sse.n_permutations * max(1, sse.order / 12) ** 2
+
+
 def check(config: "Config") -> None:
     sfreq, sse = config.preprocess.sfreq, config.sse
     if sse.band and sse.band[0] >= sfreq / 2:

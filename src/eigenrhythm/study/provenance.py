@@ -1,0 +1,47 @@
+"""Where an output came from: its step, settings and seed, and the identity of its inputs."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+_FILES_NAMED = 8  # more under one name are given by their count and one checksum
+# These grow with the study, and covariates have no place in a figure that gets passed around.
+_SUMMARISED = ("recordings", "participants")
+
+
+def describe(
+    step: str, version: int, settings: dict[str, Any], seed: int, inputs: dict[str, Any]
+) -> dict[str, Any]:
+    return {
+        "step": step,
+        "step_version": version,
+        "seed": seed,
+        "settings": {
+            name: _summary(value) if name in _SUMMARISED and value else value
+            for name, value in settings.items()
+        },
+        "inputs": {name: _identities(files) for name, files in inputs.items() if files},
+    }
+
+
+def _identities(files: str | list[str]) -> Any:
+    paths = [Path(files)] if isinstance(files, str) else list(map(Path, files))
+    named = [{"file": path.name, "sha256": checksum(path)} for path in paths]
+    return named if len(named) <= _FILES_NAMED else _summary(named)
+
+
+def _summary(items: Any) -> dict[str, Any]:
+    text = json.dumps(items, sort_keys=True)
+    return {"count": len(items), "sha256": hashlib.sha256(text.encode()).hexdigest()}
+
+
+def checksum(path: Path) -> str:
+    """What sha256sum prints. A folder's covers the names and contents of all that is in it."""
+    if path.is_dir():
+        inside = (each for each in sorted(path.iterdir()) if not each.name.startswith("."))
+        return str(
+            _summary({each.name: checksum(each) for each in inside if each.exists()})["sha256"]
+        )
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
