@@ -1,12 +1,14 @@
 """Tables of results: TSV, with a JSON sidecar that describes every column."""
 
+import csv
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from eigenrhythm.core.cells import ESCAPE_KEY, ESCAPE_NOTE, MISSING, escaped, unescaped
 from eigenrhythm.core.files import atomic, read_json, write_json
 from eigenrhythm.core.resources import resource_rows
 from eigenrhythm.study import paths
@@ -18,7 +20,6 @@ Row = dict[str, Any]
 # One recording's rows for a method's own tables, its phenotypes, its quality checks, and its notes.
 Contribution = tuple[dict[str, list[Row]], Row, Row, dict[str, Any]]
 
-MISSING = "n/a"
 _TEXT = (*ENTITIES, "peak_channel", "flag", "note")
 _JOINT_TABLES = ("phenotypes", "quality")  # these have the columns of the methods that ran
 
@@ -69,15 +70,47 @@ def write_table(
     if undescribed := set(table.columns) - set(columns):
         raise KeyError(f"resources/columns does not describe {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)
+    safe = _with_text(table, escaped)
+    # The csv module leaves a lone carriage return unquoted, and readers end the row there.
+    has_return = any("\r" in text for text in _texts(safe))
     with atomic(path) as partial:
-        table.to_csv(partial, sep="\t", index=False, na_rep=MISSING, float_format="%.10g")
-    write_json(paths.sidecar(path), columns)
+        safe.to_csv(
+            partial,
+            sep="\t",
+            index=False,
+            na_rep=MISSING,
+            float_format="%.10g",
+            quoting=csv.QUOTE_ALL if has_return else csv.QUOTE_MINIMAL,
+        )
+    described = {escaped(name): description for name, description in columns.items()}
+    write_json(
+        paths.sidecar(path), described | (ESCAPE_NOTE if _texts(safe) != _texts(table) else {})
+    )
 
 
 def read_table(path: str, text: Collection[str] = ()) -> pd.DataFrame:
-    text = (*_TEXT, *text)
-    read_json(paths.sidecar(path))  # refuses a format from a later version
+    """Cells and column names come back as they were given to `write_table`."""
+    is_escaped = ESCAPE_KEY in read_json(paths.sidecar(path))  # refuses a later version's format
+    text = [escaped(name) if is_escaped else name for name in (*_TEXT, *text)]
     table = pd.read_csv(
         path, sep="\t", dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[MISSING]
-    )
-    return table.fillna(dict.fromkeys(text, ""))
+    ).fillna(dict.fromkeys(text, ""))
+    return _with_text(table, unescaped) if is_escaped else table
+
+
+def _text_columns(table: pd.DataFrame) -> list[str]:
+    return [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+
+
+def _texts(table: pd.DataFrame) -> list[str]:
+    cells = (cell for name in _text_columns(table) for cell in table[name].tolist())
+    return [*table.columns, *(cell for cell in cells if isinstance(cell, str))]
+
+
+def _with_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    table = table.copy()
+    for name in _text_columns(table):
+        texts = {cell for cell in table[name].tolist() if isinstance(cell, str)}
+        if changed := {text: new for text in texts if (new := change(text)) != text}:
+            table[name] = [changed.get(cell, cell) for cell in table[name].tolist()]
+    return table.rename(columns=change)
