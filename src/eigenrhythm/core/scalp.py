@@ -1,61 +1,89 @@
 """Channel values on the scalp, or as bars where the channels have no positions."""
 
-import mne
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.patches import Circle
+from scipy.interpolate import RBFInterpolator
 
+from eigenrhythm.core.marks import declare_map
 from eigenrhythm.core.signal import MEG_TYPES, Array
-from eigenrhythm.core.style import literal, tidy
+from eigenrhythm.core.style import label_rows, tidy
 
 _MIN_PLACES = 4
-_HEAD_RADIUS = 0.095
+_PIXELS = 96
+_NOSE = ([-0.17, 0, 0.17], [0.985, 1.15, 0.985])
 _EEG_CENTRE = np.array([0.0, 0.012, 0.04])  # m; the head's origin is between the ears
+
+
+def on_scalp(channels: xr.DataArray) -> bool:
+    """Whether these channels get a picture of the head, and not bars."""
+    types = channels["ch_type"].values
+    one_kind = np.isin(types, MEG_TYPES).all() or (types == "eeg").all()
+    return bool(one_kind and len(types) >= _MIN_PLACES and np.isfinite(_positions(channels)).all())
+
+
+def _positions(channels: xr.DataArray) -> Array:
+    return np.column_stack([channels[axis].values for axis in "xyz"])
 
 
 def draw_channels(
     axes: Axes, values: Array, channels: xr.DataArray, colours: ScalarMappable, max_labels: int = 40
 ) -> None:
     """`channels` is the channel coordinate, with types and positions. Complex values show phase."""
-    types, is_phase = channels["ch_type"].values, np.iscomplexobj(values)
-    positions = np.column_stack([channels[axis].values for axis in "xyz"])
-    on_scalp = np.isin(types, MEG_TYPES).all() or (types == "eeg").all()
-    if not on_scalp or not np.isfinite(positions).all() or len(values) < _MIN_PLACES:
-        _draw_bars(axes, np.angle(values) if is_phase else values, channels, colours, max_labels)
+    types, positions = channels["ch_type"].values, _positions(channels)
+    numbers = np.angle(values) if np.iscomplexobj(values) else values
+    declare_map(axes, channels.values.tolist(), numbers)
+    if not on_scalp(channels):
+        _draw_bars(axes, numbers, channels, colours, max_labels)
         return
-    if is_phase and "mag" in types:  # gradiometers at one place have opposite signs
+    if np.iscomplexobj(values) and "mag" in types:  # gradiometers at one place have opposite signs
         values, positions = values[types == "mag"], positions[types == "mag"]
     # Neuromag has three sensors at each place.
-    places, index = np.unique(positions.round(3), axis=0, return_inverse=True)
-    flat = _flatten(places - (_EEG_CENTRE if types[0] == "eeg" else 0))
-    # A phase wraps round, so the parts of the complex value are interpolated instead.
-    images = [
-        mne.viz.plot_topomap(
-            np.bincount(index, part) / np.bincount(index),
-            flat,
-            axes=axes,
-            cmap=colours.get_cmap(),
-            vlim=colours.get_clim(),
-            sphere=_HEAD_RADIUS,
-            contours=0,
-            sensors=len(places) < 80,
-            res=96,
-            show=False,
-        )[0]
-        for part in ((values.imag, values.real) if is_phase else (values,))
-    ]
-    if is_phase:
-        images[1].set_data(np.ma.arctan2(*(image.get_array() for image in images)))
-        images[1].set_interpolation_stage("rgba")
-        images[0].remove()
+    flat = _flatten(positions.round(3) - (_EEG_CENTRE if types[0] == "eeg" else 0))
+    places, index = np.unique(flat.round(6), axis=0, return_inverse=True)
+    means = (index == np.arange(len(places))[:, None]) @ values / np.bincount(index)
+    _draw_head(axes, _interpolated(places, means), places, colours)
+
+
+def _interpolated(places: Array, values: Array) -> Array:
+    """A phase wraps round, so it is the complex value that is interpolated."""
+    steps = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
+    grid = np.stack(np.meshgrid(steps, steps), axis=-1)
+    inside, known = np.hypot(*grid.T) < 1 + 2 / _PIXELS, np.isfinite(values)
+    image = np.full(inside.shape, np.nan)
+    if known.any():
+        # This kernel passes through every value, and levels off beyond the outermost sensors.
+        found = RBFInterpolator(places[known], values[known], kernel="linear")(grid[inside])
+        image[inside] = np.angle(found) if np.iscomplexobj(values) else found
+    return image
+
+
+def _draw_head(axes: Axes, image: Array, places: Array, colours: ScalarMappable) -> None:
+    head = Circle((0, 0), 1, fill=False, linewidth=1.2, zorder=2)
+    axes.add_artist(head)
+    axes.imshow(
+        image,
+        colours.get_cmap(),
+        clim=colours.get_clim(),
+        extent=(-1, 1, -1, 1),
+        origin="lower",
+        interpolation="bilinear",
+        interpolation_stage="rgba",
+    ).set_clip_path(head)
+    axes.plot(*_NOSE, color="black", linewidth=1.2)
+    if len(places) < 80:
+        axes.plot(*places.T, "k.", markersize=1.5)
+    axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.2))
+    axes.set_axis_off()
 
 
 def _flatten(places: Array) -> Array:
     """Distance from the centre of the picture is the angle from the top of the head."""
     x, y, z = places.T
     radius = np.arctan2(np.hypot(x, y), z)
-    radius *= _HEAD_RADIUS / max(1.05 * radius.max(), np.pi / 2)
+    radius /= max(1.05 * radius.max(), np.pi / 2)
     angle = np.arctan2(y, x)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
@@ -63,9 +91,9 @@ def _flatten(places: Array) -> Array:
 def _draw_bars(
     axes: Axes, values: Array, channels: xr.DataArray, colours: ScalarMappable, max_labels: int
 ) -> None:
-    rows, step = np.arange(len(values)), -(-len(values) // max_labels)
+    rows = np.arange(len(values))
     axes.barh(rows, values, color=colours.to_rgba(values), edgecolor="0.5", linewidth=0.3)
-    axes.set_yticks(rows[::step], map(literal, channels.values[::step]))
+    label_rows(axes.yaxis, channels.values.tolist(), max_labels, 6, letters=17)
     axes.tick_params(labelsize=6)
     axes.invert_yaxis()
     tidy(axes)

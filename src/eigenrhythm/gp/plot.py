@@ -7,11 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure, SubFigure
-from scipy import fft
+from matplotlib.figure import Figure
+from numpy import fft
 
+from eigenrhythm.core.marks import Marks, declare
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.style import literal, tidy
+from eigenrhythm.core.style import colour_key, literal, log_axis, panel, shortened, tidy
 from eigenrhythm.gp.fitted import ABSENT
 from eigenrhythm.gp.settings import FIRST_ORDER, OSCILLATOR, RESIDUAL, SECOND_ORDER
 
@@ -20,6 +21,7 @@ Drawer = Callable[[Axes, xr.DataArray, ScalarMappable], None]
 _COLOURS = {SECOND_ORDER: "#0072B2", FIRST_ORDER: "#009E73", RESIDUAL: "#999999"}
 _OSCILLATOR_COLOURS = ("#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 _SPECTRUM_RANGE = 1e-4
+_WIDTH, _TOP, MAPS_HEIGHT = 11.0, 3.0, 2.4  # inches
 
 
 def colour_of(component: str) -> str:
@@ -34,20 +36,26 @@ def label_of(component: str) -> str:
 
 
 def figure_size(fit: xr.Dataset, summary: xr.Dataset | None) -> tuple[float, float]:
-    return 11.0, 3.0 if summary is None else 6.2 + 0.6 * fit.sizes["component"]
+    return _WIDTH, _TOP if summary is None else _TOP + _traces_height(fit) + 0.7 + MAPS_HEIGHT
+
+
+def _traces_height(fit: xr.Dataset) -> float:
+    return 0.5 * (fit.sizes["component"] + 1)
 
 
 def draw_fit(fit: xr.Dataset, summary: xr.Dataset | None, figure: Figure) -> Figure:
-    top: Figure | SubFigure = figure
+    _draw_autocovariance(fit, panel(figure, 0.8, 0.3, 3.7, 2.15))
+    _draw_spectra(fit, panel(figure, 5.4, 0.3, 3.4, 2.15))
     if summary is not None:
-        heights = (2.9, 0.9 + 0.6 * fit.sizes["component"], 2.4)
-        top, middle, bottom = figure.subfigures(3, 1, squeeze=False, height_ratios=heights).flat
-        _draw_traces(summary["trace"], middle)
-        draw_amplitudes(relative(summary["amplitude"]), bottom, draw_map)
-    left, right = top.subplots(1, 2)
-    _draw_autocovariance(fit, left)
-    _draw_spectra(fit, right)
+        _draw_traces(summary["trace"], panel(figure, 0.8, _TOP + 0.1, 8.6, _traces_height(fit)))
+        absent = fit["component"].values[fit["flag"].values == ABSENT].tolist()
+        draw_amplitudes(relative(present(summary["amplitude"], absent)), figure, draw_map)
     return figure
+
+
+def present(amplitude: xr.DataArray, absent: list[str]) -> xr.DataArray:
+    """An absent component still takes the segments' means, whose map would be of rounding error."""
+    return amplitude.where(~amplitude["component"].isin(absent), 0)
 
 
 def relative(amplitude: xr.DataArray) -> xr.DataArray:
@@ -60,17 +68,27 @@ def relative(amplitude: xr.DataArray) -> xr.DataArray:
     return amplitude / xr.where(peaks > 0, peaks, np.nan)
 
 
-def draw_amplitudes(shapes: xr.DataArray, figure: Figure | SubFigure, draw: Drawer) -> None:
+def draw_amplitudes(shapes: xr.DataArray, figure: Figure, draw: Drawer) -> None:
+    """In a row along the bottom of the figure."""
     colours = ScalarMappable(Normalize(0, 1), "viridis")
-    row = figure.subplots(1, len(shapes), squeeze=False)[0]
-    for axes, shape in zip(row, shapes, strict=True):
-        axes.set_title(label_of(shape["component"].item()), fontsize=9)
+    top, width = figure.get_figheight() - MAPS_HEIGHT + 0.3, (_WIDTH - 1) / len(shapes)
+    margin = 0.05 if "source" in shapes.dims or draw is not draw_map else _room_for_names(shapes)
+    for index, shape in enumerate(shapes):
+        axes = panel(figure, index * width + margin, top, width - margin - 0.1, 1.85)
+        axes.set_title(label_of(shape["component"].item()), fontsize=9, y=1)
         if shape.isnull().all():
             axes.text(0.5, 0.5, "Absent", ha="center", color="0.4")
             axes.set_axis_off()
         else:
             draw(axes, shape, colours)
-    figure.colorbar(colours, ax=row, shrink=0.7, label="Relative amplitude")
+    key = panel(figure, _WIDTH - 0.8, top + 0.15, 0.1, 1.55)
+    colour_key(key, colours, "Relative amplitude", (0, 0.5, 1))
+
+
+def _room_for_names(shapes: xr.DataArray) -> float:
+    from eigenrhythm.core.scalp import on_scalp
+
+    return 0.05 if on_scalp(shapes["channel"]) else min(0.9, 5 / len(shapes))
 
 
 def draw_map(axes: Axes, values: xr.DataArray, colours: ScalarMappable) -> None:
@@ -89,8 +107,9 @@ def _draw_autocovariance(fit: xr.Dataset, axes: Axes) -> None:
     axes.axhline(0, color="0.85", linewidth=0.6)
     axes.plot(shown["lag"], shown["measured"] / variance, c="0.7", lw=3, label="Measured")
     axes.plot(shown["lag"], shown["modelled"].sum("component") / variance, "k", lw=1, label="Model")
-    axes.legend(frameon=False, fontsize=8)
-    axes.set_title(f"Goodness of fit {fit['goodness_of_fit'].item():.2f}", fontsize=9)
+    axes.legend(frameon=False, fontsize=8, loc="upper right")
+    axes.locator_params(nbins=5)
+    axes.set_title(f"Goodness of fit {fit['goodness_of_fit'].item():.2f}", fontsize=9, y=1)
     tidy(axes, xlabel="Lag (s)", ylabel="Autocovariance / variance")
 
 
@@ -99,7 +118,7 @@ def _draw_spectra(fit: xr.Dataset, axes: Axes) -> None:
     freqs = fft.rfftfreq(fit.sizes["lag"], 1 / sfreq)[1:]
     measured = _density(fit["measured"].values / variance, sfreq)
     modelled = _density(fit["modelled"].values / variance, sfreq)
-    axes.loglog(freqs, measured, c="0.7", lw=3)
+    axes.loglog(freqs, measured, c="0.7", lw=3, label="Measured")
     for row, density in enumerate(modelled):
         each = fit.isel(component=row)
         name = each["component"].item()
@@ -107,11 +126,18 @@ def _draw_spectra(fit: xr.Dataset, axes: Axes) -> None:
         if np.isfinite(each["frequency"]):
             facts += f", {each['frequency'].item():.2f} Hz"
         shown = np.where(density > 0, density, np.nan)
-        axes.loglog(freqs, shown, c=colour_of(name), lw=1.2, label=f"{label_of(name)}: {facts}")
-    axes.loglog(freqs, modelled.sum(axis=0), "k", lw=1)
+        axes.plot(freqs, shown, c=colour_of(name), lw=1.2, label=f"{label_of(name)}: {facts}")
+    axes.plot(freqs, modelled.sum(axis=0), "k", lw=1, label="Model")
     axes.set_ylim(_SPECTRUM_RANGE * measured.max(), 2 * measured.max())
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
+    log_axis(axes, "x")
+    log_axis(axes, "y")
+    axes.legend(
+        axes.lines[1:-1],
+        [str(line.get_label()) for line in axes.lines[1:-1]],
+        frameon=False,
+        fontsize=8,
+        loc=(1.01, 0.2),
+    )
     tidy(axes, xlabel="Frequency (Hz)", ylabel="Share of variance per Hz")
 
 
@@ -122,19 +148,25 @@ def _density(autocovariance: Array, sfreq: float) -> Array:
     return np.asarray(2 * folded[..., 1:] / sfreq)
 
 
-def _draw_traces(traces: xr.DataArray, figure: SubFigure) -> None:
-    rows = figure.subplots(len(traces) + 1, 1, sharex=True, sharey=True)
-    exponent = 3 * int(np.log10(float(abs(traces - traces.mean("time")).max()) or 1) // 3)
-    centred = (traces - traces.mean("time")) / 10.0**exponent
-    lines = {f"Channel {literal(traces.attrs['channel'])}": (centred.sum("component"), "black")}
-    for name in traces["component"].values.tolist():
-        lines[label_of(name)] = (centred.sel(component=name), colour_of(name))
-    for axes, (label, (values, colour)) in zip(rows, lines.items(), strict=True):
-        axes.plot(traces["time"], values, color=colour, linewidth=0.8)
-        axes.text(1.005, 0.5, label, transform=axes.transAxes, va="center", fontsize=8)
-        axes.tick_params(labelsize=7)
-        axes.margins(x=0)
-        tidy(axes)
-    rows[-1].set_xlabel("Time (s)")
+def _draw_traces(traces: xr.DataArray, axes: Axes) -> None:
+    """One above another, on one scale."""
+    time, centred = traces["time"].values, (traces - traces.mean("time")).values
+    exponent = 3 * int(np.log10(np.abs(centred).max() or 1) // 3)
+    rows = np.vstack([centred.sum(axis=0), centred]) / 10.0**exponent
+    names, channel = traces["component"].values.tolist(), traces.attrs["channel"]
+    labels = [f"Channel {channel}", *map(label_of, names)]
+    gap = 2 * np.abs(rows).max() or 1
+    for row, (label, colour) in enumerate(
+        zip(labels, ["black", *map(colour_of, names)], strict=True)
+    ):
+        axes.plot(time, rows[row] - row * gap, color=colour, linewidth=0.8)
+        axes.text(
+            time[-1], -row * gap, " " + literal(shortened(label, 25)), va="center", fontsize=8
+        )
+    step = float(f"{gap / 3:.1g}")
+    axes.set(xlim=time[[0, -1]], ylim=((0.5 - len(rows)) * gap, gap / 2), yticks=(-step, 0, step))
+    axes.tick_params(labelsize=7)
     factor = f"1e{exponent} " if exponent else ""
-    figure.supylabel(f"Signal ({factor}{traces.attrs['units']})", fontsize=10)
+    tidy(axes, xlabel="Time (s)", ylabel=f"Signal ({factor}{traces.attrs['units']})")
+    lines = zip(labels, rows, strict=True)
+    declare(axes, *(Marks(label, "line", {"x": time, "y": row}) for label, row in lines))

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from eigenrhythm.core.marks import Marks, declare
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.style import DIVERGING, OTHER, literal, tidy
+from eigenrhythm.core.style import DIVERGING, OTHER, label_rows, literal, log_axis, tidy
 from eigenrhythm.hmm.events import ALPHA, HIGHEST_HZ, MAX_SEPARATE, named_curves
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ def draw_model(fitted: xr.Dataset, canvas: Canvas) -> None:
     descent.plot(np.arange(len(history)) + 1, history - history[-1], color="black")
     descent.set_yscale("symlog", linthresh=1)
     descent.set_ylim(bottom=0)
+    descent.yaxis.set_major_formatter("{x:g}")
     tidy(descent, xlabel="Iteration", ylabel="Free energy\nabove final (nats)")
     states = fitted["state"].values
     shares.bar(states, fitted["occupancy"], color=state_colours(len(states)))
@@ -107,6 +109,7 @@ def draw_spectra(spectra: xr.Dataset, lowpass: float | None, canvas: Canvas) -> 
             axes.text(0.5, 0.5, "Not estimated", ha="center", transform=axes.transAxes)
         elif measure == "power":
             axes.set_yscale("log")
+            log_axis(axes)
         else:
             axes.set_ylim(bottom=0)
         axes.set_title(_title(label), fontsize=8)
@@ -124,13 +127,13 @@ def _draw_contrasts(spectra: xr.Dataset, canvas: Canvas) -> None:
     power, names = spectra["power"], spectra["channel"].values
     overall = power.weighted(spectra["duration"]).mean("state")
     decibels = 10 * np.log10((power / overall).values)
-    limit, step = np.nan_to_num(np.abs(decibels)).max() or 1, -(-len(names) // _LABELS)
+    limit = np.nan_to_num(np.abs(decibels)).max() or 1
     panels, rows = _panels(canvas, len(power)), np.arange(len(names))
     for state, axes in enumerate(panels):
         image = axes.pcolormesh(
             spectra["freq"], rows, decibels[state].T, cmap=DIVERGING, vmin=-limit, vmax=limit
         )
-        axes.set_yticks(rows[::step], map(literal, names[::step]), fontsize=6)
+        label_rows(axes.yaxis, names.tolist(), _LABELS, 6)
         axes.set_title(f"State {state}", fontsize=9)
         axes.set(xlabel="Frequency (Hz)", ylim=(len(names) - 0.5, -0.5))
         axes.tick_params(labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
@@ -151,6 +154,12 @@ def draw_time_course(decoded: "Decoded", canvas: Canvas) -> None:
     probability: Array = np.nan_to_num(decoded.probability[shown].T)
     states.stackplot(time, probability, colors=state_colours(len(probability)), lw=0)
     states.set(xlim=time[[0, -1]], ylim=(0, 1))
+    channels = zip(signal.ch_names, data, strict=False)
+    declare(traces, *(Marks(name, "line", {"x": time, "y": row}) for name, row in channels))
+    declare(
+        states,
+        *(Marks(f"State {n}", "line", {"x": time, "y": p}) for n, p in enumerate(probability)),
+    )
     tidy(traces)
     tidy(states, xlabel="Time (s)", ylabel="Probability")
 
@@ -183,9 +192,23 @@ def _draw_occupancy(found: xr.Dataset, axes: Axes) -> None:
     for state, colour in enumerate(state_colours(n_states)):
         mean, error, p = (found[f"occupancy{n}"].values[state] for n in ("", "_error", "_p_value"))
         axes.plot(time, mean, color=colour, label=f"State {state}")
-        axes.fill_between(time, mean - error, mean + error, color=colour, alpha=0.2, lw=0)
+        axes.fill_between(
+            time,
+            mean - error,
+            mean + error,
+            color=colour,
+            alpha=0.2,
+            lw=0,
+            label=f"State {state}, standard error",
+        )
         marks = np.where(p <= ALPHA, -0.03 * (state + 1), np.nan)
-        axes.plot(time, marks, "s-", color=colour, lw=3, ms=3)
+        axes.plot(time, marks, "s-", color=colour, lw=3, ms=3, label=f"State {state}, significant")
     axes.axvline(0, color=OTHER, lw=0.8)
-    axes.legend(frameon=False, fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.legend(
+        handles=axes.lines[:-1:2],
+        frameon=False,
+        fontsize=7,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+    )
     tidy(axes, xlabel="Time from event (s)", ylabel="Occupancy")

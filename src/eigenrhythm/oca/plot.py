@@ -1,16 +1,16 @@
 """The standard picture of one fit."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 
-from eigenrhythm.core.scalp import draw_channels
+from eigenrhythm.core.scalp import draw_channels, on_scalp
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, side_by_side, tidy
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, colour_key, log_axis, panel, tidy
 from eigenrhythm.oca.settings import BANDS
 from eigenrhythm.oca.summaries import members
 
@@ -25,11 +25,11 @@ _TRACE_SECONDS = 3.0
 
 def draw_fit(oca: "OCA", traces: Array | None, figure: Figure) -> Figure:
     """`traces` are analytic signals, as oscillators x times."""
-    overview, details = side_by_side(figure, 1, 2)
-    spectra, bounds, posterior = overview.subplots(3, 1, height_ratios=(2, 1.3, 0.6))
+    rows = ((0.1, 2.4), (3.15, 1.5), (4.85, 0.8))
+    spectra, bounds, posterior = (panel(figure, 0.9, top, 2.7, height) for top, height in rows)
     _draw_spectra(oca, spectra)
     _draw_models(oca, bounds, posterior)
-    _draw_oscillators(oca, traces, details)
+    _draw_oscillators(oca, traces, figure)
     return figure
 
 
@@ -40,7 +40,8 @@ def _draw_spectra(oca: "OCA", axes: Axes) -> None:
             width = 2.0 if name == "all" else 1.0
             axes.semilogy(summary["freq"], summary.sel(band=name), c=colour, lw=width, label=name)
     if axes.lines:
-        axes.legend(frameon=False, fontsize=7, ncols=2)
+        axes.legend(frameon=False, fontsize=7, ncols=2, loc="upper right")
+        log_axis(axes)
     unit = summary.attrs["units"].replace("^2", "²")
     tidy(axes, xlabel="Frequency (Hz)", ylabel=f"Power ({unit})")
 
@@ -48,51 +49,67 @@ def _draw_spectra(oca: "OCA", axes: Axes) -> None:
 def _draw_models(oca: "OCA", bounds: Axes, posterior: Axes) -> None:
     counts, bound = oca.models_["n_oscillators"].values, oca.models_["bound"].values
     relative, chosen = bound - bound.max(), counts == oca.n_oscillators_
-    bounds.plot(counts, relative, ".-", color=OTHER)
+    bounds.plot(counts, relative, ".-", color=OTHER, label="Bound")
     bounds.plot(counts[chosen], relative[chosen], "o", color=RHYTHM, label="Chosen")
     if (unfinished := ~oca.models_["converged"].values).any():
         bounds.plot(counts[unfinished], relative[unfinished], "x", c=FLAGGED, label="Not converged")
     bounds.legend(frameon=False, fontsize=7, loc="lower right")
     bounds.ticklabel_format(axis="y", scilimits=(-3, 4))
-    posterior.sharex(bounds)
     posterior.bar(
         counts, oca.models_["probability"], 0.6 * np.diff(counts, prepend=0).min(), color=OTHER
     )
-    posterior.set(xticks=counts[:: -(-len(counts) // 10)], ylim=(0, 1))
-    tidy(bounds, ylabel="Bound (nats)")
+    posterior.set(xticks=counts[:: -(-len(counts) // 10)], ylim=(0, 1), yticks=(0, 1))
+    bounds.sharex(posterior)
+    bounds.tick_params(labelbottom=False)
+    bounds.locator_params("y", nbins=3)
+    tidy(bounds, ylabel="Bound less best (nats)")
     tidy(posterior, xlabel="Oscillators, M", ylabel="q(M)")
 
 
-def _draw_oscillators(oca: "OCA", traces: Array | None, figure: SubFigure) -> None:
+def _draw_oscillators(oca: "OCA", traces: Array | None, figure: Figure) -> None:
     table = oca.oscillators_
     ranked = [*members(table, BANDS["alpha"])[:_ALPHA_SHOWN], *table["oscillator"].values]
     shown = list(dict.fromkeys(ranked))[:_SHOWN]
-    ratios = (1, 1) if traces is None else (1, 1, 2.2)
-    grid = figure.subplots(len(shown), len(ratios), width_ratios=ratios, squeeze=False)
     magnitude = ScalarMappable(Normalize(0, 1), "viridis")
     phase = ScalarMappable(Normalize(-np.pi, np.pi), "twilight_shifted")
-    for row, number in zip(grid, shown, strict=True):
-        each = table.isel(oscillator=number)
-        draw_channels(row[0], each["magnitude"].values, table["channel"], magnitude, max_labels=8)
-        draw_channels(row[1], each["mixing"].values, table["channel"], phase, max_labels=8)
-        title = f"{number}: {each['frequency']:.2f} Hz, {each['damping_time']:.2g} s"
-        row[0].set_title(title, fontsize=9)
-        if traces is not None:
-            _draw_trace(row[2], traces[number], table.attrs["sfreq"], table.attrs["unit"])
-    if traces is not None:
-        grid[-1, 2].set_xlabel("Time (s)", fontsize=8)
-    for column, colours, label in ((0, magnitude, "Magnitude"), (1, phase, "Phase (rad)")):
-        figure.colorbar(
-            colours, ax=grid[:, column], location="bottom", shrink=0.8, pad=0.02, label=label
+    width = 1.6 if traces is not None else 3.3
+    # Bars need room for the channels' names and for an axis.
+    margin, height = (0.1, 1.05) if on_scalp(table["channel"]) else (0.8, 0.85)
+    lefts = 3.75 + margin + width * np.arange(2)
+    for row, number in enumerate(shown):
+        each, top = table.isel(oscillator=number), 0.3 + 1.3 * row
+        maps = {"magnitude": (each["magnitude"], magnitude), "phase (rad)": (each["mixing"], phase)}
+        for left, (name, (values, colours)) in zip(lefts, maps.items(), strict=True):
+            axes = panel(figure, left, top, width - margin - 0.1, height)
+            axes.set_label(f"Oscillator {number}: {name}")
+            draw_channels(axes, values.values, table["channel"], colours, max_labels=8)
+        title = f"Oscillator {number}: {each['frequency']:.2f} Hz, {each['damping_time']:.2g} s"
+        figure.text(
+            (3.75 + width) / FIGURE_SIZE[0],
+            1 - (top - 0.05) / FIGURE_SIZE[1],
+            title,
+            ha="center",
+            fontsize=9,
         )
+        if traces is not None:
+            axes = panel(figure, 7.65, top, 3.25, 1.05)
+            axes.set_label(f"Oscillator {number}: time course")
+            _draw_trace(axes, traces[number], table.attrs, row == len(shown) - 1)
+    keys = ((magnitude, "Magnitude", (0, 1)), (phase, "Phase (rad)", (-3, 0, 3)))
+    for column, key in enumerate(keys):
+        left = 3.75 + width * (column + 0.5) - 0.6
+        colour_key(panel(figure, left, 0.35 + 1.3 * len(shown), 1.2, 0.1), *key)
 
 
-def _draw_trace(axes: Axes, trace: Array, sfreq: float, unit: str) -> None:
-    trace = trace[: round(_TRACE_SECONDS * sfreq)]
-    time = np.arange(len(trace)) / sfreq
-    axes.plot(time, trace.real, color=FLAGGED, linewidth=0.8)
-    axes.plot(time, np.abs(trace), color=RHYTHM, linewidth=0.8)
+def _draw_trace(axes: Axes, trace: Array, about: dict[Any, Any], is_last: bool) -> None:
+    trace = trace[: round(_TRACE_SECONDS * about["sfreq"])]
+    time = np.arange(len(trace)) / about["sfreq"]
+    axes.plot(time, trace.real, color=FLAGGED, linewidth=0.8, label="Time course")
+    axes.plot(time, np.abs(trace), color=RHYTHM, linewidth=0.8, label="Amplitude")
     axes.tick_params(labelsize=7)
+    axes.locator_params(nbins=4, steps=(1, 2, 5))
     axes.yaxis.get_offset_text().set_fontsize(7)
-    axes.set_ylabel(unit, fontsize=8)
+    axes.set_ylabel(f"Signal ({about['unit']})", fontsize=8)
+    axes.set_xlabel("Time (s)", fontsize=8)
+    axes.xaxis.set_visible(is_last)
     tidy(axes)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
 from eigenrhythm.core import mesh
+from eigenrhythm.core.marks import declare_map
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.surface_plot import draw_faces
 from eigenrhythm.sources.atlas import UNLABELLED, Atlas
@@ -24,9 +25,11 @@ class Cortex:
             own = np.where((side * rightwards > _MIDLINE)[volume], UNLABELLED, volume)
             atlas = Atlas(names, lobes, own, parcellation["affine"].values)
             parcels.append(atlas.label(points[faces].mean(axis=1), _REACH_MM))
+        self.names = names
         self.parcels = np.array(parcels)  # hemispheres x triangles
 
     def draw(self, axes: Axes, values: Array, colours: ScalarMappable) -> None:
         draw_faces(
             axes, np.where(self.parcels == UNLABELLED, np.nan, values[self.parcels]), colours
         )
+        declare_map(axes, self.names, values)

@@ -11,11 +11,12 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.core.style import DIVERGING, OTHER, label_people, new_figure, save, tidy
+from eigenrhythm.core.style import DIVERGING, OTHER, label_people, literal, new_figure, save, tidy
 from eigenrhythm.gp import plot
-from eigenrhythm.gp.fitted import AT_EDGE
+from eigenrhythm.gp.fitted import ABSENT, AT_EDGE
 from eigenrhythm.group.contrasts import mean_map
 from eigenrhythm.study.job import Job
+from eigenrhythm.study.recordings import ENTITIES
 from eigenrhythm.study.result_tables import read_table
 
 _TIME_BINS = 4
@@ -24,15 +25,23 @@ _TIME_BINS = 4
 def draw_recording(job: Job) -> None:
     fit, summary = read_dataset(job.input.fit), read_dataset(job.input.summary)
     save(
-        plot.draw_fit(fit, summary, new_figure(*plot.figure_size(fit, summary))), job.output.figure
+        plot.draw_fit(fit, summary, new_figure(*plot.figure_size(fit, summary))),
+        job.output.figure,
+        svg=False,
     )
 
 
 def draw_group(job: Job) -> None:
     folder, draw = Path(job.output.figures), _map_drawer(job)
-    save(_parameters(read_table(job.input.components)), folder / "components.png")
-    shapes = [plot.relative(read_dataset(path)["amplitude"]) for path in job.input.summaries]
-    figure = new_figure(11, 2.6)
+    components = read_table(job.input.components)
+    save(_parameters(components), folder / "components.png")
+    flags = components.groupby(list(ENTITIES), sort=False)
+    absent = [rows["component"][rows["flag"] == ABSENT].tolist() for _, rows in flags]
+    shapes = [
+        plot.relative(plot.present(read_dataset(path)["amplitude"], names))
+        for path, names in zip(job.input.summaries, absent, strict=True)
+    ]
+    figure = new_figure(11, plot.MAPS_HEIGHT)
     plot.draw_amplitudes(plot.relative(mean_map(shapes, str(shapes[0].dims[1]))), figure, draw)
     save(figure, folder / "amplitudes.png")
     if job.input.contrast and "difference" in (maps := read_dataset(job.input.contrast[0])):
@@ -63,7 +72,15 @@ def _parameters(table: pd.DataFrame) -> Figure:
             rows[rows["frequency_hz"].notna() & (rows["flag"] != AT_EDGE)],
         )
         for axes, column in ((frequency, "frequency_hz"), (decay, "decay_time_s")):
-            axes.plot(rows[column], rows["subject"].map(people.index), "o", c=colour, alpha=0.6)
+            axes.plot(
+                rows[column],
+                rows["subject"].map(people.index),
+                "o",
+                c=colour,
+                alpha=0.6,
+                ms=6 if len(people) < 40 else 3.5,
+                label=plot.label_of(name),
+            )
         shares.barh(
             range(len(people)), means[name], left=left, color=colour, label=plot.label_of(name)
         )
@@ -94,8 +111,11 @@ def _contrast(maps: xr.Dataset, draw: plot.Drawer) -> Figure:
     _draw_signed(panels, list(top.subplots(1, len(panels), squeeze=False)[0]), draw, label)
     course, slope = bottom.subplots(1, 2, width_ratios=(2, 1))
     course.axhline(0, color="0.85", linewidth=0.6)
-    course.plot(maps["time"], 100 * maps["time_course"].T, color=OTHER, linewidth=0.7)
-    course.plot(maps["time"], 100 * maps["time_course"].mean("subject"), "k", linewidth=2)
+    for each in 100 * maps["time_course"]:
+        course.plot(maps["time"], each, c=OTHER, lw=0.7, label=literal(each["subject"].item()))
+    course.plot(
+        maps["time"], 100 * maps["time_course"].mean("subject"), "k", linewidth=2, label="Mean"
+    )
     tidy(course, xlabel="Time from the event (s)", ylabel="Mean difference (%)")
     _draw_signed({"Slope over time": 100 * maps["slope"]}, [slope], draw, "Slope (% per s)")
     return figure
@@ -109,4 +129,5 @@ def _draw_signed(
     for axes, (title, values) in zip(row, panels.items(), strict=True):
         draw(axes, values, colours)
         axes.set_title(title, fontsize=9)
+        axes.set_label(f"{title}: {label}")
     row[0].figure.colorbar(colours, ax=row, shrink=0.8).set_label(label, fontsize=8)

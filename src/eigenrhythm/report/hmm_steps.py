@@ -42,12 +42,18 @@ def _dynamics(dynamics: xr.Dataset) -> Figure:
     spread = np.linspace(-0.3, 0.3, dynamics.sizes["recording"] + 2)[1:-1]
     for axes, (name, label) in zip(panels, _DYNAMICS.items(), strict=True):
         for state, colour in enumerate(plot.state_colours(len(states))):
-            axes.plot(state + spread, dynamics[name].values[:, state], ".", color=colour)
+            axes.plot(
+                state + spread,
+                dynamics[name].values[:, state],
+                ".",
+                color=colour,
+                label=f"State {state}",
+            )
         if dynamics[name].isnull().all():
             axes.text(0.5, 0.5, "No switches", ha="center", transform=axes.transAxes)
         axes.set(xticks=states, xlim=(-0.5, len(states) - 0.5))
         tidy(axes, xlabel="State", ylabel=label)
-    rate.plot(spread, dynamics["switching_rate"], ".", color="black")
+    rate.plot(spread, dynamics["switching_rate"], ".", color="black", label="Switching rate")
     rate.set(xticks=[], xlim=(-0.5, 0.5))
     tidy(rate, ylabel="Switches (1/s)")
     for axes in figure.axes:

@@ -16,6 +16,7 @@ from eigenrhythm.core.style import (
     OTHER,
     RHYTHM,
     label_people,
+    log_axis,
     new_figure,
     save,
     tidy,
@@ -46,17 +47,27 @@ def draw_group(job: Job) -> None:
 def _spectra(paths: list[str], band: list[float]) -> Figure:
     figure = new_figure(8, 2.8)
     axes, lines = figure.subplots(), {}
-    for stored in map(read_dataset, paths):
+    for path in paths:
+        stored = read_dataset(path)
+        name = Path(path).name.partition("_desc-")[0]
         if "spectrum" in stored:
             shown = stored["spectrum"].sel(
                 frequency=slice(band[0] - _MARGIN[0], band[1] + _MARGIN[1])
             )
             lacking = stored.attrs["left_out"] == NO_PEAK
             style = {"color": RHYTHM if lacking else FLAGGED, "linestyle": "--" if lacking else "-"}
-            (line,) = axes.semilogy(shown["frequency"], shown, linewidth=0.9, alpha=0.7, **style)
+            (line,) = axes.semilogy(
+                shown["frequency"],
+                shown,
+                linewidth=0.9,
+                alpha=0.7 if len(paths) < 40 else 0.25,
+                label=name,
+                **style,
+            )
             lines["No peak" if lacking else "Peak"] = line
     axes.axvspan(*band, color="0.93", zorder=0)
     axes.legend(lines.values(), lines, frameon=False, fontsize=8)
+    log_axis(axes)
     tidy(axes, xlabel="Frequency (Hz)", ylabel="Share of power (1/Hz)")
     return figure
 
@@ -75,6 +86,7 @@ def _mean_maps(fit: xr.Dataset) -> Figure:
         norm.autoscale_None(values.values)
         colours = ScalarMappable(norm, palette)
         draw_vertices(axes, values.values, fit["vertex"].values, colours)
+        axes.set_label(label)
         figure.colorbar(colours, ax=axes, location="bottom", shrink=0.7, label=label)
     return figure
 
@@ -113,7 +125,7 @@ def _contributions(fit: xr.Dataset) -> Figure:
     used = fit.isel(recording=(fit["left_out"] == "").values)
     people = list(dict.fromkeys(used["subject"].values.tolist()))
     numbers = fit["generator"].values[:_MAX_TRACES]
-    height = float(np.clip(1.2 + 0.22 * len(people), 2.2, 10))
+    height = float(np.clip(1.2 + 0.22 * len(people), 2.2, 12))
     figure = new_figure(10.5, height + 2)
     grid = figure.subplots(2, len(numbers), squeeze=False, height_ratios=[height, 2], sharey="row")
     rows = np.array([people.index(person) for person in used["subject"].values])
@@ -123,15 +135,24 @@ def _contributions(fit: xr.Dataset) -> Figure:
             ("left", FLAGGED, "o", 0.1),
             ("right", RHYTHM, "^", -0.1),
         ):
-            one, style = {"generator": number, "hemisphere": side}, {"color": colour, "alpha": 0.7}
-            top.plot(used["contribution"].sel(one), rows + shift, marker, label=side, **style)
+            one, style = (
+                {"generator": number, "hemisphere": side},
+                {"color": colour, "alpha": 0.7, "label": side},
+            )
+            top.plot(
+                used["contribution"].sel(one),
+                rows + shift,
+                marker,
+                markersize=6 if len(people) < 40 else 3,
+                **style,
+            )
             trace = first["epoch_contribution"].sel(one)
             bottom.plot(first["onset"], trace, marker, markersize=3, **style)
-        tidy(top, title=f"Generator {number}", xlabel="Contribution")
+        tidy(top, title=f"Generator {number}", xlabel="Contribution (share)")
         tidy(bottom, xlabel="Time (s)")
     label_people(grid[0, 0], people)
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
-    grid[1, 0].set_ylabel("Contribution")
+    grid[1, 0].set_ylabel("Contribution (share)")
     return figure
 
 

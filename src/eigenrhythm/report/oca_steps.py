@@ -1,6 +1,7 @@
 """The rules that draw oscillator figures, as files for the page to collect."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
+from eigenrhythm.core.marks import Marks, declare
 from eigenrhythm.core.scalp import draw_channels
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.style import OTHER, label_people, new_figure, save, tidy
@@ -16,21 +19,25 @@ from eigenrhythm.oca.estimator import restore
 from eigenrhythm.oca.plot import BAND_COLOURS, FIGURE_SIZE, draw_fit
 from eigenrhythm.oca.settings import BANDS
 from eigenrhythm.oca.summaries import members
-from eigenrhythm.report.cortex import Cortex
+from eigenrhythm.report.words import count
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
+
+if TYPE_CHECKING:
+    from eigenrhythm.report.cortex import Cortex
 
 
 def draw_recording(job: Job) -> None:
     oca, traces = restore(read_dataset(job.input.oca)), read_dataset(job.input.summary)["trace"]
-    save(draw_fit(oca, traces.values, new_figure(*FIGURE_SIZE)), job.output.figure)
+    save(draw_fit(oca, traces.values, new_figure(*FIGURE_SIZE)), job.output.figure, svg=False)
 
 
 def draw_group(job: Job) -> None:
+    from eigenrhythm.report.cortex import Cortex
     from eigenrhythm.report.truth import write_recovery
 
     folder, summaries = Path(job.output.figures), list(map(read_dataset, job.input.summaries))
-    save(_frequencies(read_table(job.input.oscillators)), folder / "oscillators.png")
+    save(_frequencies(read_table(job.input.oscillators, ["band"])), folder / "oscillators.png")
     cortex = Cortex(read_dataset(job.input.parcellation[0])) if job.input.parcellation else None
     save(_band_maps(summaries, cortex), folder / "maps.png")
     if job.input.truth:
@@ -43,20 +50,28 @@ def _frequencies(oscillators: pd.DataFrame) -> Figure:
     figure = new_figure(10, float(np.clip(1.4 + 0.25 * len(people), 2.6, 12)))
     axes = figure.subplots()
     recording = oscillators.groupby(["subject", "session", "task", "run"])["variance"]
-    axes.scatter(
-        oscillators["frequency_hz"],
-        oscillators["subject"].map(people.index),
-        s=3 + 300 * oscillators["variance"] / recording.transform("sum"),
-        c=[BAND_COLOURS.get(band, OTHER) for band in oscillators["band"]],
-        alpha=0.5,
-        linewidths=0,
-    )
+    shares = oscillators["variance"] / recording.transform("sum")
+    area, marks = 300 * min(1, 30 / len(people)), []
+    for band, rows in oscillators.groupby("band"):
+        x, y, share = rows["frequency_hz"], rows["subject"].map(people.index), shares[rows.index]
+        colour = BAND_COLOURS.get(band, OTHER)
+        axes.scatter(x, y, 3 + area * share, colour, alpha=0.5, linewidths=0)
+        marks.append(
+            Marks(
+                band or "other",
+                "point",
+                {"x": x, "y": y, "value": share, "y_name": rows["subject"]},
+            )
+        )
+    declare(axes, *marks)
+    keys = [Patch(color=colour, alpha=0.5, label=band) for band, colour in BAND_COLOURS.items()]
+    figure.legend(handles=keys, loc="outside upper center", ncols=4, frameon=False, fontsize=8)
     label_people(axes, people)
     tidy(axes, xlabel="Frequency (Hz)")
     return figure
 
 
-def _band_maps(summaries: list[xr.Dataset], cortex: Cortex | None) -> Figure:
+def _band_maps(summaries: list[xr.Dataset], cortex: "Cortex | None") -> Figure:
     figure = new_figure(11, 2.8)
     colours = ScalarMappable(Normalize(0, 1), "viridis")
     row = figure.subplots(1, len(BANDS))
@@ -65,7 +80,7 @@ def _band_maps(summaries: list[xr.Dataset], cortex: Cortex | None) -> Figure:
         shapes = [p.sum("oscillator") / p.sum("oscillator").max() for p in powers if len(p)]
         mean = _mean_map(shapes) if shapes else None
         if shapes:
-            axes.set_title(f"{name.capitalize()}: {len(shapes)} recording(s)", fontsize=10)
+            axes.set_title(f"{name.capitalize()}: {count(len(shapes), 'recording')}", fontsize=10)
         if mean is None:
             axes.text(0.5, 0.5, f"No {name} oscillator", ha="center", color="0.4")
             axes.set_axis_off()

@@ -6,6 +6,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.marks import Marks, declare
+from eigenrhythm.core.signal import Array
 from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, label_people, new_figure, tidy
 from eigenrhythm.group.estimate import ESTIMATED
 
@@ -24,7 +26,14 @@ def modes_figure(modes: pd.DataFrame, phenotypes: pd.DataFrame) -> Figure:
         ):
             if len(chosen):
                 axes.scatter(chosen["frequency_hz"], row[chosen["subject"]], label=label, **style)
-        axes.scatter(iaf, row, marker="|", color="black", s=110, label="Alpha frequency")
+        axes.scatter(
+            iaf,
+            row,
+            marker="|",
+            color="black",
+            s=min(110, 4000 / len(iaf)),
+            label="Alpha frequency",
+        )
         tidy(axes, xlabel="Frequency (Hz)")
     top = max([BANDS["beta"][1], *modes["frequency_hz"]])
     everything.set(xlim=(-0.5, top + 1))
@@ -39,19 +48,31 @@ def reliability_figure(pca: xr.Dataset) -> Figure:
     figure = new_figure(10, 2.6)
     variance, *splits = figure.subplots(1, 3)
     numbers = pca["component"].values
-    variance.bar(numbers, 100 * pca["variance_explained"], color=OTHER)
+    variance.bar(numbers, 100 * pca["variance_explained"], color=OTHER, label="Variance explained")
     tidy(variance, xlabel="Component", ylabel="Variance explained (%)")
     variance.set_xticks(numbers)
     for axes, kind in zip(splits, pca["split_by"].values, strict=True):
         columns = [r[np.isfinite(r)] for r in pca["split_half"].sel(split_by=kind).values.T]
         if any(map(len, columns)):
             axes.boxplot(columns, whis=(5, 95), showfliers=False, medianprops={"color": RHYTHM})
+            declare(axes, *_percentiles(numbers, columns))
         else:
             axes.text(0.5, 0.5, "Not estimated", ha="center", transform=axes.transAxes)
             axes.set_xticks([])
         tidy(axes, xlabel="Component", ylabel="|r| between halves", title=f"Split by {kind}")
         axes.set_ylim(0, 1.03)
     return figure
+
+
+def _percentiles(numbers: Array, columns: list[Array]) -> list[Marks]:
+    return [
+        Marks(
+            f"{level}th percentile",
+            "point",
+            {"x": numbers, "y": [np.percentile(r, level) if len(r) else np.nan for r in columns]},
+        )
+        for level in (5, 25, 50, 75, 95)
+    ]
 
 
 def regression_figure(pca: xr.Dataset, slopes: pd.DataFrame) -> Figure:
@@ -65,12 +86,19 @@ def regression_figure(pca: xr.Dataset, slopes: pd.DataFrame) -> Figure:
         fits = slopes[slopes["component"] == number].set_index("slope")
         panels = (("overall", raw, "Frequency (Hz)"), ("within", centred, "Hz from own mean"))
         for axes, (kind, points, label) in zip(column, panels, strict=True):
-            axes.scatter(points["frequency"], points["score"], s=12, color="0.3", alpha=0.6)
+            axes.scatter(
+                points["frequency"],
+                points["score"],
+                s=12 if len(raw) < 200 else 4,
+                color="0.3",
+                alpha=0.6,
+                label="Mode",
+            )
             fit, ends = fits.loc[kind], points["frequency"].agg(["min", "max"])
             if fit["status"] == ESTIMATED:
                 offset = fit["intercept"] if kind == "overall" else 0
-                axes.plot(ends, offset + fit["estimate"] * ends, color=RHYTHM)
-            tidy(axes, xlabel=label)
+                axes.plot(ends, offset + fit["estimate"] * ends, color=RHYTHM, label="Fit")
+            tidy(axes, xlabel=label, label=f"Component {number}, {kind}")
         column[0].set_title(f"Component {number}", fontsize=10)
     grid[0, 0].set_ylabel("Score (SD)")
     grid[1, 0].set_ylabel("SD from own mean")

@@ -15,7 +15,7 @@ from eigenrhythm.study.result_tables import read_table
 
 def draw_recording(job: Job) -> None:
     sse = restore(read_dataset(job.input.sse))
-    save(draw_fit(sse, new_figure(*FIGURE_SIZE)), job.output.figure)
+    save(draw_fit(sse, new_figure(*FIGURE_SIZE)), job.output.figure, svg=False)
 
 
 def draw_group(job: Job) -> None:

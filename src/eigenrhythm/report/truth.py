@@ -55,8 +55,8 @@ def _figure(comparison: pd.DataFrame) -> Figure:
     for (name, rows), (colour, marker) in zip(
         comparison.groupby("generator"), styles, strict=False
     ):
-        style = {"color": colour, "marker": marker, "s": 22, "alpha": 0.8}
-        both.scatter(rows["planted_hz"], rows["estimated_hz"], label=name, **style)
+        style = {"color": colour, "marker": marker, "s": 22, "alpha": 0.8, "label": name}
+        both.scatter(rows["planted_hz"], rows["estimated_hz"], **style)
         error.scatter(rows["planted_hz"], rows["estimated_hz"] - rows["planted_hz"], **style)
     ends = comparison["planted_hz"].agg(["min", "max"])
     both.plot(ends, ends, color=OTHER, linewidth=0.8, zorder=0)

@@ -1,40 +1,54 @@
 """The standard picture of one fit."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, literal, log_axis, panel, tidy
 from eigenrhythm.sse.results import is_rhythm
 
 if TYPE_CHECKING:
     from eigenrhythm.sse.estimator import SSE
 
 FIGURE_SIZE = (10.0, 3.3)
+_CHANNELS = "0.85"  # grey
+_KEY: dict[str, Any] = {
+    "frameon": False,
+    "fontsize": 8,
+    "ncols": 4,
+    "columnspacing": 1,
+    "handletextpad": 0.4,
+    "loc": (0, 1.02),
+}
 
 
 def draw_fit(sse: "SSE", figure: Figure) -> Figure:
-    left, right = figure.subplots(1, 2, sharex=True)
+    left, right = (panel(figure, start, 0.35, 4.05, 2.45) for start in (0.9, 5.85))
+    right.sharex(left)
     left.set_yscale("log")
     right.set_yscale("log")
     _draw_spectrum(sse, left)
     _draw_damping(sse, right)
     for axes in (left, right):
-        axes.set(xlabel="Frequency (Hz)")
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(
-            frameon=False, fontsize=8, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1.0)
-        )
+        log_axis(axes)
+        tidy(axes, xlabel="Frequency (Hz)")
+        axes.legend(handles=[line for line in axes.lines if line.get_color() != _CHANNELS], **_KEY)
     return figure
 
 
 def _draw_spectrum(sse: "SSE", axes: Axes) -> None:
     psd = sse.model_["psd"]
     frequency, mean = psd["freq"].values, psd.mean("channel").values
-    axes.plot(frequency, psd.values, color="0.85", linewidth=0.4)
+    names = [literal(name) for name in psd["channel"].values.tolist()]
+    axes.plot(
+        frequency,
+        psd.values,
+        color=_CHANNELS,
+        linewidth=0.4,
+        label=names if names[1:] else names[0],
+    )
     axes.plot(frequency, mean, color="black", label="Mean over channels")
     if sse.modes_["significant"].any():
         modal = sse.model_["modal_psd"].mean("channel")
@@ -60,7 +74,4 @@ def _draw_damping(sse: "SSE", axes: Axes) -> None:
     span = np.minimum((0, nyquist) if sse.band is None else sse.band, nyquist)
     level = [min(sse.threshold_, top / 1.1)] * 2
     axes.plot(span, level, "k--", linewidth=1, label=f"Threshold, p = {sse.alpha:g}")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set(ylabel="Damping time (s)", ylim=(np.quantile(damping, 0.1) / 1.5, top))
