@@ -6,9 +6,9 @@ import pandas as pd
 
 from eigenrhythm.gp.plot import label_of
 from eigenrhythm.gp.settings import OSCILLATOR
-from eigenrhythm.report.section import figures_of
+from eigenrhythm.report.section import by_recording, figures_of, names_of, prose
+from eigenrhythm.report.words import count, listed, p_value, paragraph, spread
 from eigenrhythm.study.job import Job
-from eigenrhythm.study.recordings import ENTITIES
 from eigenrhythm.study.result_tables import read_table
 
 _RECORDING_CAPTION = (
@@ -17,6 +17,13 @@ _RECORDING_CAPTION = (
     "the first component is strongest, and the components that sum to it. Bottom: where each "
     "component is strong, scaled to its own peak."
 )
+_HEADERS = {
+    "component": "Component",
+    "frequency_hz": "Frequency (Hz)",
+    "decay_time_s": "Decay time (s)",
+    "variance_share": "Share of variance",
+    "flag": "Flag",
+}
 _MEASURES = {
     "relative_difference": "Difference, as a share of mean amplitude",
     "difference_agreement": "Agreement of the halves' difference maps",
@@ -29,26 +36,97 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     names = list(dict.fromkeys(components["component"]))
     rhythmic = components["component"].str.startswith(OSCILLATOR)
     flagged = components[rhythmic & (components["flag"] != "")]
+    labelled = components.assign(component=components["component"].map(label_of))
     section = figures_of(job.input.gp_group_figures, job.input.gp_figures) | {
         "title": "Decomposition",
-        "reference": "Ambrogioni, van Gerven and Maris (2017), PLoS Computational Biology, "
-        "doi:10.1371/journal.pcbi.1005540.",
+        "recording_tables": by_recording(job, labelled, _HEADERS),
         "recording_caption": _RECORDING_CAPTION,
         "labels": {name: label_of(name) for name in names},
         "oscillators": [name for name in names if name.startswith(OSCILLATOR)],
         "phenotypes": phenotypes,
         "goodness": read_table(job.input.quality)["gp_goodness_of_fit"],
-        "flagged": [
-            (
-                " ".join(filter(None, (row[name] for name in ENTITIES))),
-                row["component"],
-                row["flag"],
-            )
-            for row in flagged.to_dict("records")
-        ],
+        "flagged": list(
+            zip(names_of(job, flagged), flagged["component"], flagged["flag"], strict=True)
+        ),
         "conditions": settings["events"] or settings["tasks"],
     }
     if section["conditions"]:
         section["people"] = read_table(job.input.gp_contrasts)
         section |= {"tests": read_table(job.input.gp_tests), "measures": _MEASURES}
-    return section
+    config = job.settings["config"]
+    return section | prose(_findings(section, settings), _methods_text(config, section))
+
+
+def _findings(section: dict[str, Any], gp: dict[str, Any]) -> list[str]:
+    phenotypes, found = section["phenotypes"], []
+    for name, (low, high) in zip(section["oscillators"], gp["oscillators"], strict=True):
+        rows = phenotypes.dropna(subset=f"gp_{name}_frequency_hz")
+        doubtful = {who for who, component, _ in section["flagged"] if component == name}
+        found.append(
+            paragraph(
+                f"An oscillator between {low:g} and {high:g} Hz was fitted in {len(rows)} of "
+                f"{count(len(phenotypes), 'recording')}, at "
+                f"{spread(rows[f'gp_{name}_frequency_hz'], 'Hz')}. It holds "
+                f"{spread(rows[f'gp_{name}_share'], style='.0%')} of the variance.",
+                doubtful and f"It is flagged as doubtful or absent in {len(doubtful)}.",
+            )
+            if len(rows)
+            else f"No recording has an oscillator between {low:g} and {high:g} Hz."
+        )
+    return found + ([_contrast(section, gp)] if section["conditions"] else [])
+
+
+def _contrast(section: dict[str, Any], gp: dict[str, Any]) -> str:
+    first, second = map(listed, section["conditions"])
+    test = section["tests"].set_index("measure").loc["relative_difference"]
+    what = f"{label_of(gp['component'])} amplitude"
+    if pd.isna(test["p_value"]):
+        return f"{what} in {first} against {second} could not be tested across participants."
+    direction = "higher" if test["estimate"] > 0 else "lower"
+    verdict = (
+        f"is {direction} in {first} than in"
+        if test["p_value"] <= 0.05
+        else f"does not clearly differ between {first} and"
+    )
+    return (
+        f"{what} {verdict} {second}: {test['estimate']:+.1%} of the mean (95% interval "
+        f"{test['ci_low']:+.1%} to {test['ci_high']:+.1%}; {p_value(test['p_value'])}, "
+        f"uncorrected; {count(test['n_participants'], 'participant')})."
+    )
+
+
+def _methods_text(config: dict[str, Any], section: dict[str, Any]) -> str:
+    gp = config["gp"]
+    parts = [
+        f"a damped oscillator between {low:g} and {high:g} Hz" for low, high in gp["oscillators"]
+    ]
+    parts += [f"a {('first', 'second')[order - 1]}-order integrator" for order in gp["integrators"]]
+    chosen = (
+        f"{gp['regularization']:g}"
+        if gp["regularization"]
+        else "chosen by leave-one-sensor-out cross-validation"
+    )
+    return paragraph(
+        f"Each recording's {'parcels' if gp['space'] == 'parcels' else 'channels'} were decomposed "
+        f"by Gaussian-process regression (Ambrogioni et al., 2017) into "
+        f"{listed([*parts, 'a short-lived residual'])}. The kernels were fitted by least squares "
+        f"to the autocovariance of at most {count(gp['n_pca_components'], 'principal component')} "
+        f"within {gp['epoch_duration']:g} s epochs, and each component's time course was its "
+        "posterior mean.",
+        config["space"] == "sources"
+        and gp["space"] == "cortex"
+        and "Components were mapped to the cortex by an inverse on spherical harmonics (Petrov, "
+        f"2012) up to degree {gp['max_degree']}, with a Butterworth prior of order {gp['order']} "
+        f"that turns down at degree {gp['smoothness']:g}, and regularisation {chosen}.",
+        section["conditions"]
+        and f'The Hilbert envelope of the component "{label_of(gp["component"]).lower()}" was '
+        f"compared for {' versus '.join(map(listed, section['conditions']))}"
+        + (
+            f", from {gp['window'][0]:g} to {gp['window'][1]:g} s around each event"
+            if gp["events"]
+            else ""
+        )
+        + ", with one model per participant for both conditions. The difference, as a share of "
+        "mean amplitude, and the cosine between the difference maps of two halves of the data "
+        "were tested against zero across participants by two-sided t-tests, uncorrected.",
+    )

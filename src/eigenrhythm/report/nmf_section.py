@@ -7,9 +7,15 @@ import numpy as np
 import pandas as pd
 
 from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.nmf.settings import HALF_WIDTH
+from eigenrhythm.report.section import by_recording, prose
+from eigenrhythm.report.words import count, listed, paragraph
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 from eigenrhythm.study.steps.signals import quality_of
+
+_HEADERS = {"generator": "Generator", "hemisphere": "Side", "contribution": "Contribution"}
+_MAPS = {"power_density": "power", "relative_frequency": "frequency"}
 
 
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
@@ -17,12 +23,11 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     generators = read_table(job.input.nmf_generators).fillna({"region": ""})
     reasons = dict(zip(fit["name"].values.tolist(), fit["left_out"].values.tolist(), strict=True))
     truth = [read_table(path) for path in job.input.nmf_truth]
-    return {
+    section = {
         "title": "Generators",
-        "reference": "Hindriks, Micheli, Mantini and Deco (2017), Human resting-state "
-        "electrophysiological networks in the alpha frequency band.",
+        "recording_tables": by_recording(job, read_table(job.input.nmf_contributions), _HEADERS),
         "recording_figures": [],
-        "recording_caption": "",
+        "recording_caption": "Each one's share of the power that the group's generators explain.",
         "figures": folder,
         "generator_figures": sorted(folder.glob("generators-*.png")),
         "design": fit.attrs,
@@ -35,6 +40,9 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
         "slopes": phenotypes["nmf_fluctuation_slope"].dropna(),
         "planted": _nearest(truth[0], generators) if truth and len(generators) else [],
     }
+    return section | prose(
+        _findings(section), _methods_text(job.settings["config"]["nmf"], section)
+    )
 
 
 def _nearest(truth: pd.DataFrame, generators: pd.DataFrame) -> list[dict[str, Any]]:
@@ -45,3 +53,77 @@ def _nearest(truth: pd.DataFrame, generators: pd.DataFrame) -> list[dict[str, An
         found = generators.iloc[distances.argmin()].to_dict()
         rows.append(found | {"planted": name, "distance_mm": distances.min()})
     return rows
+
+
+def _findings(section: dict[str, Any]) -> list[str]:
+    if not section["n_components"]:
+        return ["No generator was estimated, as no recording could be used."]
+    generators, repeats = section["generators"], _repeats(section)
+    found = [f"No cortical generator of alpha repeated between {repeats}."]
+    if len(generators):
+        first = generators[generators["generator"] == 1]
+        regions = [f"{row.hemisphere} {row.region}" for row in first.itertuples() if row.region]
+        found = [
+            f"{count(generators['generator'].nunique(), 'cortical generator')} of alpha repeated "
+            f"between {repeats}, {generators['homology'].count() // 2} of them on both sides. The "
+            f"largest has {first['contribution'].sum():.0%} of their power"
+            + (f", and peaks in {listed(regions)}." if regions else ".")
+        ]
+    known = section["fingerprints"].dropna(subset="accuracy")
+    if len(known):
+        rates = (f"{row.accuracy:.0%} of tries by {_MAPS[row.map]}" for row in known.itertuples())
+        found.append(
+            f"Maps of alpha identify a person between {repeats} in {listed(rates)}, where guessing "
+            f"gives {known['chance'].iloc[0]:.0%}."
+        )
+    return found
+
+
+def _repeats(section: dict[str, Any]) -> str:
+    return "runs" if section["design"]["split"] == "runs" else "halves of the recordings"
+
+
+def _methods_text(nmf: dict[str, Any], section: dict[str, Any]) -> str:
+    chosen = (
+        f"{nmf['regularization']:g} of the trace"
+        if nmf["regularization"]
+        else "chosen by the L-curve"
+    )
+    power = (
+        "the mean squared norm of each source"
+        if nmf["power"] == "mean_square"
+        else "the mean square of each source's norm, band-passed around twice the alpha frequency,"
+    )
+    sought = (
+        "Cortical generators of alpha were sought by non-negative matrix factorisation (Hindriks "
+        "et al., 2017). This needs a peak in the sensors' spectrum between "
+        f"{nmf['band'][0]:g} and {nmf['band'][1]:g} Hz in each of a participant's runs of a task."
+    )
+    if not section["n_components"]:
+        return f"{sought} No recording could be used."
+    return paragraph(
+        sought,
+        section["left_out"]
+        and f"It left out {count(len(section['left_out']), 'recording')} "
+        f"({'; '.join(sorted(set(section['left_out'].values())))}).",
+        f"Data were band-passed {HALF_WIDTH:g} Hz either side of each recording's alpha frequency "
+        "and mapped to 8,004 cortical vertices by a minimum-norm inverse on spherical harmonics "
+        f"(Petrov, 2012), with regularisation {chosen}. Power was {power} in "
+        f"{nmf['epoch_duration']:g} s epochs, scaled to sum to 1 over the cortex. The epochs of "
+        f"{count(section['n_people'], 'participant')} were factorised into "
+        f"{count(section['n_components'], 'component')} per hemisphere, separately for "
+        f"{section['design']['n_repeats']} {_repeats(section)}.",
+        nmf["n_components"] < 1
+        and "That number was set by the principal components needed for "
+        f"{100 * nmf['n_components']:g}% of the variance.",
+        f"Components whose maps correlated above {nmf['min_reliability']:g} between these repeats "
+        "were kept as generators and paired across hemispheres.",
+        len(section["generators"])
+        and "Each recording's contributions were found by non-negative least squares.",
+        section["generators"]["p_value"].count()
+        and f"Their reproducibility was tested by {nmf['n_permutations']:,} permutations of "
+        "participants, corrected by the maximum statistic (Nichols and Holmes, 2002).",
+        section["fingerprints"]["accuracy"].count()
+        and "A participant counted as identified if their map was closer, by its cosine, to their "
+        "own in another repeat than to anyone else's.",
+    )

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from eigenrhythm.oca.settings import BANDS
-from eigenrhythm.report.section import figures_of
+from eigenrhythm.report.section import by_recording, figures_of, names_of, prose
+from eigenrhythm.report.words import count, listed, paragraph, spread
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
@@ -15,15 +16,72 @@ _RECORDING_CAPTION = (
     "time, maps, and 3 s of time course (blue) and amplitude (orange). Phase means something only "
     "where the magnitude is large; a smooth gradient there is a travelling wave."
 )
+_HEADERS = {
+    "oscillator": "Oscillator",
+    "frequency_hz": "Frequency (Hz)",
+    "damping_time_s": "Damping time (s)",
+    "variance": "Variance",
+    "variance_unit": "Unit",
+    "peak_channel": "Strongest in",
+    "flag": "Flag",
+}
 
 
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
-    return figures_of(job.input.oca_group_figures, job.input.oca_figures) | {
+    coupling = read_table(job.input.coupling)
+    coupling["recording"] = names_of(job, coupling)
+    text = _methods_text(job.settings["config"]["oca"], len(coupling) > 0)
+    return {
+        **figures_of(job.input.oca_group_figures, job.input.oca_figures),
+        **prose(_findings(phenotypes, coupling), text),
         "title": "Oscillators",
-        "reference": "Das, He and Purdon (2024), eLife, doi:10.7554/eLife.97107.",
         "recording_caption": _RECORDING_CAPTION,
+        "recording_tables": by_recording(job, read_table(job.input.oca_oscillators), _HEADERS),
         "counts": phenotypes["oca_n_oscillators"],
         "alpha": phenotypes["oca_alpha_frequency_hz"].dropna(),
         "bands": list(BANDS),
-        "coupling": read_table(job.input.coupling),
+        "coupling": coupling,
     }
+
+
+def _findings(phenotypes: pd.DataFrame, coupling: pd.DataFrame) -> list[str]:
+    alpha = phenotypes["oca_alpha_frequency_hz"].dropna()
+    found = [
+        f"An alpha oscillator was fitted in {len(alpha)} of {count(len(phenotypes), 'recording')}, "
+        f"and more than one in {(phenotypes['oca_alpha_n'] > 1).sum()}. The strongest is at "
+        f"{spread(alpha, 'Hz')}."
+        if len(alpha)
+        else "No recording has an alpha oscillator."
+    ]
+    if len(coupling):
+        least = coupling.groupby("recording")["p_value"].min()
+        found.append(
+            f"Alpha amplitude follows the phase of a slow oscillator in {(least <= 0.05).sum()} of "
+            f"{count(len(least), 'recording')} tested; chance alone would give "
+            f"{0.05 * len(least):.1f}."
+        )
+    return found
+
+
+def _methods_text(oca: dict[str, Any], has_coupling: bool) -> str:
+    kept, numbers = oca["n_pca_components"], oca["n_oscillators"]
+    components = (
+        f"the principal components that held {100 * kept:g}% of the variance"
+        if kept < 1
+        else f"at most {count(kept, 'principal component')}"
+    )
+    part = f"at most the first {oca['max_duration']:g} s" if oca["max_duration"] else "all"
+    bands = (f"{name} ({low:g} to {high:g} Hz)" for name, (low, high) in BANDS.items())
+    return paragraph(
+        f"Oscillation component analysis (Das et al., 2024) used {part} of each "
+        f"recording's good data. The {oca['space']} were whitened and reduced to {components}, "
+        f"which were modelled as a mixture of {listed(numbers, 'or')} damped oscillators by "
+        "variational Bayes.",
+        len(numbers) > 1
+        and f"The number was chosen at the {oca['selection']} of the variational bound.",
+        f"Oscillators were summarised by band: {listed(bands)}.",
+        has_coupling
+        and "Coupling of alpha amplitude to slow phase was measured by the mean vector length, for "
+        f"up to three oscillators of each band, and tested against {oca['n_surrogates']:,} "
+        "time-shifted surrogates, corrected over a recording's pairs by the maximum statistic.",
+    )

@@ -1,65 +1,116 @@
-"""report.html: one page, with every figure inside it."""
+"""report.html, and a page for each recording. Each has its figures inside it."""
 
-import base64
-import math
+from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-import jinja2
+import pandas as pd
 import yaml
 
-from eigenrhythm.core.files import read_json, stamp, write_text
+from eigenrhythm.core.errors import warn
+from eigenrhythm.core.files import read_json, write_text
+from eigenrhythm.report import quality, references
 from eigenrhythm.report.coregistration import coregistration_paths
+from eigenrhythm.report.derivative import describe_folder
+from eigenrhythm.report.rendering import PACKINGS, PAGES, page_path, renderer
+from eigenrhythm.report.shared_text import cleaning_text, sources_text
+from eigenrhythm.report.software import result_files, software_text
 from eigenrhythm.study.job import Job
-from eigenrhythm.study.result_tables import read_table
+from eigenrhythm.study.result_tables import Row, read_table
+
+MAX_BYTES = 15_000_000
+_SIGNATURE = b'<meta name="eigenrhythm-format-version"'
 
 
 def write_report(job: Job) -> None:
+    settings, config, output = job.settings, job.settings["config"], Path(job.output.report).parent
+    phenotypes = read_table(job.input.phenotypes)
+    recordings = _recordings(job, phenotypes)
+    methods = {
+        name: import_module(f"{__package__}.{name}_section").context(job, phenotypes)
+        for name in settings["methods"] + settings["analyses"]
+    }
+    shared = {
+        "config": config,
+        "place": "parcel" if config["space"] == "sources" else "channel",
+        "recordings": recordings,
+        "methods": methods,
+    }
+    _write_recordings(output, shared, job.input.coregistrations)
+    front = {
+        "config_text": yaml.safe_dump(config, sort_keys=False, allow_unicode=True),
+        "excluded": settings["excluded"],
+        "selected": settings["selected"],
+        "unmatched": settings["unmatched"],
+        "n_people": phenotypes["subject"].nunique(),
+        "warnings": _by_warning(recordings),
+        "folder_problems": describe_folder(output),
+        "quality": quality,
+        "paper": _paper(job, output, recordings, methods),
+    }
+    write_text(job.output.report, _front_page(output, shared | front))
+
+
+def _recordings(job: Job, phenotypes: pd.DataFrame) -> list[Row]:
+    notes, checks = read_json(job.input.notes)["recordings"], read_table(job.input.quality)
+    rows = zip(notes.items(), phenotypes.to_dict("records"), checks.to_dict("records"), strict=True)
+    found = [{**measures, **own, **note, "name": name} for (name, note), measures, own in rows]
+    return [
+        each | {"cells": cells, "flagged": [cell for cell in cells if cell.flag]}
+        for each, cells in zip(found, quality.quality_cells(found), strict=True)
+    ]
+
+
+def _by_warning(recordings: list[Row]) -> dict[str, list[str]]:
+    names = defaultdict(list)
+    for each in recordings:
+        for warning in each["warnings"]:
+            names[warning].append(each["name"])
+    return dict(sorted(names.items(), key=lambda item: -len(item[1])))
+
+
+def _paper(job: Job, output: Path, recordings: list[Row], methods: dict[str, Any]) -> Row:
     settings, config = job.settings, job.settings["config"]
-    phenotypes, quality = read_table(job.input.phenotypes), read_table(job.input.quality)
-    notes = read_json(job.input.notes)["recordings"]
-    rows = zip(
-        notes.items(), phenotypes.to_dict("records"), quality.to_dict("records"), strict=True
+    software, recorded = software_text(
+        result_files(output, settings["recordings"], settings["methods"])
     )
-    page = _template().render(
-        **stamp(),
-        config=config,
-        config_text=yaml.safe_dump(config, sort_keys=False, allow_unicode=True),
-        excluded=settings["excluded"],
-        unmatched=settings["unmatched"],
-        recordings=[
-            {**measures, **checks, **note, "name": name} for (name, note), measures, checks in rows
-        ],
-        outlines=[_outline(path) for path in job.input.coregistrations],
-        n_people=phenotypes["subject"].nunique(),
-        methods={
-            name: import_module(f"{__package__}.{name}_section").context(job, phenotypes)
-            for name in settings["methods"] + settings["analyses"]
-        },
-    )
-    write_text(job.output.report, page)
+    first = {
+        "Recordings and cleaning": cleaning_text(config, recordings, len(settings["excluded"])),
+        "Source reconstruction": sources_text(config, recordings),
+    }
+    last = {"Software": f"{software} The random seed was {config['seed']}."}
+    own = {method["title"]: method["methods_text"] for method in methods.values()}
+    cited = references.cited_in(" ".join((first | own | last).values()))
+    cited += [each for method in methods.values() for each in method["references"]]
+    return {
+        "paragraphs": {title: text for title, text in (first | own | last).items() if text},
+        "references": references.in_order(cited),
+        "versions_recorded": recorded,
+    }
 
 
-def _outline(path: str) -> dict[str, str] | None:
-    outline = read_json(path).get("outline")
-    return coregistration_paths(outline) if outline else None
+def _front_page(output: Path, content: dict[str, Any]) -> str:
+    """Generators and kinds of event add figures without limit, so they are packed as need be."""
+    for packing in PACKINGS:
+        page = renderer("report.html", output, output, packing)(content, packed=bool(packing))
+        if len(page.encode()) < MAX_BYTES:
+            return page
+    warn("The report is over 15 MB, and may be slow to open. Name fewer events in hmm.events.")
+    return page
 
 
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("eigenrhythm.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"embedded": _embedded, "number": _number}
-    return environment.get_template("report.html")
-
-
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
-
-
-def _number(value: float, style: str = ".2f") -> str:
-    return "n/a" if math.isnan(value) else format(value, style)
+def _write_recordings(output: Path, shared: dict[str, Any], coregistrations: list[str]) -> None:
+    render, written = renderer("recording.html", output / PAGES, output), set()
+    for index, each in enumerate(shared["recordings"]):
+        outline = read_json(coregistrations[index]).get("outline") if coregistrations else None
+        page = render(
+            shared, each=each, index=index, outline=outline and coregistration_paths(outline)
+        )
+        write_text(path := page_path(output, each["name"]), page)
+        written.add(path)
+    for path in set((output / PAGES).glob("sub-*.html")) - written:
+        with path.open("rb") as file:
+            is_ours = _SIGNATURE in file.read(1000)
+        if is_ours:  # of a recording that has since been excluded
+            path.unlink()

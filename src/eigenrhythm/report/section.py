@@ -3,6 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from eigenrhythm.report.references import cited_in
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.recordings import ENTITIES
 from eigenrhythm.study.result_tables import read_table
 
 
@@ -13,3 +18,25 @@ def figures_of(group: str, per_recording: list[str]) -> dict[str, Any]:
         "recording_figures": list(map(Path, per_recording)),
         "recovery": read_table(str(recovery)) if recovery.exists() else None,
     }
+
+
+def prose(findings: list[str], methods_text: str) -> dict[str, Any]:
+    return {
+        "findings": findings,
+        "methods_text": methods_text,
+        "references": cited_in(methods_text),
+    }
+
+
+def names_of(job: Job, table: pd.DataFrame) -> list[str]:
+    """The recording that each row belongs to."""
+    names = {
+        tuple(each[key] for key in ENTITIES): each["name"] for each in job.settings["recordings"]
+    }
+    return [names[row] for row in table[list(ENTITIES)].itertuples(index=False, name=None)]
+
+
+def by_recording(job: Job, table: pd.DataFrame, headers: dict[str, str]) -> dict[str, pd.DataFrame]:
+    """Each recording's rows, for its page."""
+    shown = table[list(headers)].rename(columns=headers)
+    return dict(iter(shown.groupby(pd.Series(names_of(job, table), table.index, object))))

@@ -3,10 +3,14 @@
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.report.section import figures_of
+from eigenrhythm.group.estimate import ESTIMATED
+from eigenrhythm.report.section import by_recording, figures_of, prose
+from eigenrhythm.report.words import count, listed, p_value, paragraph, spread
+from eigenrhythm.sse.results import IAF_RANGE
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
@@ -15,16 +19,31 @@ _RECORDING_CAPTION = (
     "the significant modes make. Right: every mode; those above the threshold ring for longer than "
     "any would by chance. Peaks on the left should have such modes on the right."
 )
+_HEADERS = {
+    "frequency_hz": "Significant mode (Hz)",
+    "damping_time_s": "Damping time (s)",
+    "power": "Power",
+    "power_unit": "Unit",
+    "p_value": "p",
+    "peak_channel": "Strongest in",
+    "flag": "Flag",
+}
+_CLEAR = 0.25  # of the largest loading
+_RELIABLE = 0.8  # correlation between halves of the participants
 
 
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
-    return figures_of(job.input.sse_group_figures, job.input.sse_figures) | {
+    modes, bands = read_table(job.input.modes), _bands(job)
+    findings = _rhythms(phenotypes) + [text for band in bands for text in _networks(band)]
+    return {
+        **figures_of(job.input.sse_group_figures, job.input.sse_figures),
+        **prose(findings, _methods_text(job.settings["config"], bands)),
         "title": "Eigenmodes",
-        "reference": "Quinn, Green and Hymers (2021), NeuroImage 240, 118330.",
         "recording_caption": _RECORDING_CAPTION,
-        "n_modes": len(read_table(job.input.modes)),
+        "recording_tables": by_recording(job, modes, _HEADERS),
+        "n_modes": len(modes),
         "iaf": phenotypes["iaf_hz"].dropna(),
-        "bands": _bands(job),
+        "bands": bands,
     }
 
 
@@ -32,10 +51,97 @@ def _bands(job: Job) -> list[dict[str, Any]]:
     components, slopes = read_table(job.input.components), read_table(job.input.regression)
     return [
         {
-            **read_dataset(path).attrs,
+            **_about(read_dataset(path)),
             "limits": limits,
             "components": components[components["band"] == band].to_dict("records"),
             "slopes": slopes[slopes["band"] == band].to_dict("records"),
         }
         for (band, limits), path in zip(BANDS.items(), job.input.pca, strict=True)
     ]
+
+
+def _about(pca: xr.Dataset) -> dict[str, Any]:
+    if "loading" not in pca:
+        return dict(pca.attrs)
+    power = pd.Series(pca["loading"].values[0].diagonal(), pca["channel"].values)
+    ends = {"more": (power.idxmax(), power.max()), "less": (power.idxmin(), -power.min())}
+    clear = _CLEAR * power.abs().max()
+    parts = [f"{word} power in {name}" for word, (name, size) in ends.items() if size >= clear]
+    return pca.attrs | {"pattern": f"A high score means, above all, {listed(parts)}."}
+
+
+def _rhythms(phenotypes: pd.DataFrame) -> list[str]:
+    total, iaf = count(len(phenotypes), "recording"), phenotypes["iaf_hz"].dropna()
+    tested = [band for band in BANDS if phenotypes[f"{band}_n_modes"].notna().any()]
+    counts = [f"{(phenotypes[f'{band}_n_modes'] > 0).sum()} for {band}" for band in tested]
+    return [
+        f"An alpha rhythm was found in {len(iaf)} of {total}, at {spread(iaf, 'Hz')}."
+        if len(iaf)
+        else "No recording has a significant alpha rhythm.",
+        *(
+            [f"Recordings with a rhythm that rings for longer than chance: {listed(counts)}."]
+            if counts
+            else []
+        ),
+    ]
+
+
+def _networks(band: dict[str, Any]) -> list[str]:
+    if band["status"] != ESTIMATED:
+        return []
+    components, name = band["components"], band["band"]
+    reliability = pd.Series([each["reliability_by_participant"] for each in components])
+    found = [
+        paragraph(
+            f"The main pattern in which {name} networks vary (component 1) explains "
+            f"{components[0]['variance_explained']:.0%} of their variance."
+            f" {band['pattern']}",
+            f"Between halves of the participants, {(reliability >= _RELIABLE).sum()} of "
+            f"{count(len(components), 'component')} repeated at r ≥ {_RELIABLE}."
+            if reliability.notna().any()
+            else "Whether it repeats in other people was not estimated.",
+        )
+    ]
+    # Always the first component, so that the summary does not pick the best of several tests.
+    for row in band["slopes"]:
+        if (row["component"], row["slope"], row["status"]) == (1, "within", ESTIMATED):
+            verdict = "changes" if row["p_value"] <= 0.05 else "does not clearly change"
+            found.append(
+                f"Within a person, the score on component 1 {verdict} with {name} frequency: "
+                f"{row['estimate']:.2f} SD per Hz (95% interval {row['ci_low']:.2f} to "
+                f"{row['ci_high']:.2f}; {p_value(row['p_value'])}, uncorrected)."
+            )
+    return found
+
+
+def _methods_text(config: dict[str, Any], bands: list[dict[str, Any]]) -> str:
+    sse, group = config["sse"], config["group"]
+    place = "parcel" if config["space"] == "sources" else "channel"
+    estimated = [band for band in bands if band["status"] == ESTIMATED]
+    named = ["{} ({:g} to {:g} Hz)".format(band["band"], *band["limits"]) for band in estimated]
+    by_person = any(band["participant_split"] == ESTIMATED for band in estimated)
+    return paragraph(
+        f"A multivariate autoregressive model of order {sse['order']} was fitted to each "
+        f"recording's {place}s by least squares within {sse['epoch_duration']:g} s epochs, and "
+        "decomposed into spatio-spectral eigenmodes (Quinn et al., 2021), each with a frequency, "
+        "a damping time and a network.",
+        sse["band"] and "Only modes from {:g} to {:g} Hz were tested.".format(*sse["band"]),
+        "Damping times were compared with the largest damping time in each of "
+        f"{sse['n_permutations']:,} surrogates, made by shuffling epochs across time and "
+        f"{place}s, which controls the family-wise error within a recording (Nichols and Holmes, "
+        f"2002). Modes were significant at p ≤ {sse['alpha']:g}. Those at a filter's edge or the "
+        "mains frequency, and unstable ones, were left out. Individual alpha frequency was the "
+        "power-weighted mean frequency of the significant modes from "
+        f"{IAF_RANGE[0]:g} to {IAF_RANGE[1]:g} Hz.",
+        named
+        and f"For {listed(named)}, the modes' cross-spectral magnitudes were "
+        f"{'scaled to unit norm and ' * group['normalize_networks']}reduced to at most "
+        f"{count(group['n_components'], 'principal component')}. Reliability was the correlation "
+        f"between matched components in {group['n_splits']:,} random splits of the modes"
+        f"{' and of the participants' * by_person} into halves.",
+        any(row["status"] == ESTIMATED for band in bands for row in band["slopes"])
+        and "Component scores were regressed on frequency with a random intercept per "
+        "participant, by restricted maximum likelihood with a small-sample correction (Kenward "
+        "and Roger, 1997); a second model separated the slopes within and between participants. "
+        "These p-values were not corrected across components or bands.",
+    )

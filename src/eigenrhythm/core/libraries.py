@@ -1,0 +1,25 @@
+"""The libraries on which results depend."""
+
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+
+# By distribution, with the name to print.
+LIBRARIES = {
+    "mne": "MNE-Python",
+    "numpy": "NumPy",
+    "scipy": "SciPy",
+    "numba": "Numba",
+    "scikit-learn": "scikit-learn",
+    "statsmodels": "statsmodels",
+    "nilearn": "Nilearn",
+    "snakemake": "Snakemake",
+}
+
+
+def library_versions() -> dict[str, str]:
+    """Of those installed. None is imported."""
+    found = {}
+    for name in LIBRARIES:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
