@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from eigenrhythm.oca.estimator import OCA
     from eigenrhythm.sse.estimator import SSE
     from eigenrhythm.study.load import load
+    from eigenrhythm.study.module import read_config, snakefile
 
 __all__ = [
     "HMMMAR",
@@ -27,6 +28,8 @@ __all__ = [
     "PowerNMF",
     "__version__",
     "load",
+    "read_config",
+    "snakefile",
 ]
 
 # Every workflow job is a new process, so nothing heavy is imported before it is asked for.
@@ -37,6 +40,8 @@ _LAZY = {
     "OCA": "eigenrhythm.oca.estimator",
     "SSE": "eigenrhythm.sse.estimator",
     "load": "eigenrhythm.study.load",
+    "read_config": "eigenrhythm.study.module",
+    "snakefile": "eigenrhythm.study.module",
 }
 
 

@@ -1,41 +1,82 @@
 """Starting Snakemake on a checked study, and summing up how it went."""
 
-import hashlib
-import os
-import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
-from eigenrhythm.core.files import write_if_changed
-from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.cli.attempt import Outcome, attempt
+from eigenrhythm.cli.lock import claimed
+from eigenrhythm.core.errors import ConfigError, EigenrhythmError
+from eigenrhythm.core.files import read_json
 from eigenrhythm.study import paths
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.config_file import load_config
-from eigenrhythm.study.job import FAILURE_MARK, UNUSABLE_MARK
+from eigenrhythm.study.job import DISK_FULL
 from eigenrhythm.study.plan import Study
 
-_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
+FULL_LOG = "--full-log"
+_ONLY_LOOKING = {
+    *("-n", "--dry-run", "--dryrun", "--unlock", "--lint", "--dag", "--rulegraph", "--filegraph"),
+    *("-S", "--summary", "-D", "--detailed-summary", "-l", "--list", "--list-rules"),
+}
+_WANTS_SNAKEMAKES_LOG = {
+    FULL_LOG,
+    "--verbose",
+    "-p",
+    "--printshellcmds",
+    "--debug",
+    "-q",
+    "--quiet",
+}
 
 
 def run_study(config_file: Path, flags: list[str]) -> int:
     study = Study(load_config([config_file]))
-    output = study.config.output
+    output, looking = study.config.output, not _ONLY_LOOKING.isdisjoint(flags)
     for problem, ids in study.unmatched_participants().items():
         print(f"Warning: {problem}: {', '.join(ids)}.", file=sys.stderr)
-    while True:
-        code, unusable, others = _attempt(study, flags)
-        names = {failure.partition(" ")[0] for failure in unusable}
-        if study.config.on_error == "stop" or others or not 0 < len(names) < len(study.recordings):
-            break
-        print("\nGoing on without:", *unusable, sep="\n- ", file=sys.stderr)
-        study = Study(_without(study.config, _reasons(unusable)))
-    if code:
-        _sum_up(study.config, unusable, others)
-    elif (output / paths.REPORT).exists() and not _DRY_RUN.intersection(flags):
+    if not looking and {"-F", "--forceall"}.isdisjoint(flags):
+        _require_records(study.config)
+    with nullcontext() if looking or "--nolock" in flags else claimed(output):
+        compact = not looking and _WANTS_SNAKEMAKES_LOG.isdisjoint(flags)
+        study, outcome = _run(study, [flag for flag in flags if flag != FULL_LOG], compact)
+    if outcome.others == [DISK_FULL]:
+        raise EigenrhythmError(DISK_FULL)
+    if outcome.code:
+        _sum_up(study.config, outcome.unusable, outcome.others)
+    elif (output / paths.REPORT).exists() and not looking:
         for recording in study.excluded:
             print(f"Left out: {recording.name}: {recording.exclude}")
         print(f"Report: {output / paths.REPORT}")
-    return code
+    return outcome.code if outcome.code >= 0 else 1
+
+
+def _run(study: Study, flags: list[str], compact: bool) -> tuple[Study, Outcome]:
+    """With on_error: skip, again without the recordings that could not be used."""
+    while True:
+        outcome = attempt(study.config, flags, compact)
+        reasons = _reasons(outcome.unusable)
+        skippable = 0 < len(reasons) < len(study.recordings) and not outcome.others
+        if study.config.on_error == "stop" or not skippable:
+            return study, outcome
+        print("\nGoing on without:", *outcome.unusable, sep="\n- ", file=sys.stderr)
+        study = Study(_without(study.config, reasons))
+
+
+def _require_records(config: Config) -> None:
+    """Without its records, Snakemake would take results of other settings for current ones."""
+    saved = config.output / paths.RESOLVED_CONFIG
+    if not saved.exists() or (config.output / ".snakemake" / "metadata").exists():
+        return
+    before, now = read_json(saved)["config"], config.model_dump(mode="json")
+    if changed := [
+        key for key in before if key not in ("input", "output") and before[key] != now.get(key)
+    ]:
+        raise ConfigError(
+            f"{config.output} holds results of other settings ({', '.join(changed)}), and its "
+            ".snakemake folder, which says what must be made again, is gone. Add --forceall, or "
+            "choose a new output folder."
+        )
 
 
 def _without(config: Config, reasons: dict[str, str]) -> Config:
@@ -45,48 +86,6 @@ def _without(config: Config, reasons: dict[str, str]) -> Config:
 
 def _reasons(failures: list[str]) -> dict[str, str]:
     return {failure.partition(" ")[0]: failure.partition("): ")[2] for failure in failures}
-
-
-def _attempt(study: Study, flags: list[str]) -> tuple[int, list[str], list[str]]:
-    """Snakemake's exit code, the failures that lie in a recording's data, and the others."""
-    output = study.config.output
-    before = _log_times(output)
-    environment = os.environ | {"XDG_CACHE_HOME": str(output / paths.CACHE)}
-    with subprocess.Popen(_command(study, flags), env=environment) as snakemake:
-        try:
-            code = snakemake.wait()
-        except KeyboardInterrupt:
-            snakemake.wait()  # it was interrupted too, and is removing half-made files
-            raise
-    logs = [log for log, time in _log_times(output).items() if code and before.get(log) != time]
-    lines = [line for log in logs for line in log.read_text(encoding="utf-8").splitlines()]
-    unusable, others = (
-        [line.removeprefix(mark) for line in lines if line.startswith(mark)]
-        for mark in (UNUSABLE_MARK, FAILURE_MARK)
-    )
-    return code, unusable, others
-
-
-def _command(study: Study, flags: list[str]) -> list[str]:
-    output, root = study.config.output, workflow_root()
-    # Snakemake gets the config as checked, in a file that no later run changes under its jobs.
-    resolved = study.config.model_dump_json()
-    file = (
-        output / paths.CACHE / f"config-{hashlib.sha256(resolved.encode()).hexdigest()[:16]}.json"
-    )
-    write_if_changed(file, resolved)
-    return [
-        *(sys.executable, "-m", "snakemake"),
-        *("--snakefile", str(root / "Snakefile")),
-        *("--workflow-profile", str(root / "workflow" / "profiles" / "default")),
-        *("--configfile", str(file)),
-        *("--directory", str(output)),
-        *flags,
-    ]
-
-
-def _log_times(output: Path) -> dict[Path, int]:
-    return {log: log.stat().st_mtime_ns for log in sorted((output / paths.LOGS).rglob("*.log"))}
 
 
 def _sum_up(config: Config, unusable: list[str], others: list[str]) -> None:

@@ -1,14 +1,20 @@
 """Arguments and exit codes."""
 
 import argparse
+import errno
 import sys
 import warnings
 from pathlib import Path
 
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.version import __version__
+from eigenrhythm.study.job import DISK_FULL
 
-_FLAGS = "Other flags go to Snakemake: --cores 8 (the default is all), -n for a dry run, and so on."
+_FLAGS = (
+    "--profile slurm runs on a cluster. --full-log shows Snakemake's own log in place of the "
+    "progress line. Other flags go to Snakemake: --cores 8 (the default is all), -n for a dry "
+    "run, --sdm conda, and so on."
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,7 +80,8 @@ def main(argv: list[str] | None = None) -> int:
     except EigenrhythmError as error:
         print(f"Error: {error}", file=sys.stderr)
     except OSError as error:
-        print(f"Error: {error}. Check the path, its permissions and the disk.", file=sys.stderr)
+        advice = f"{error}. Check the path, its permissions and the disk."
+        print(f"Error: {DISK_FULL if error.errno == errno.ENOSPC else advice}", file=sys.stderr)
     except KeyboardInterrupt:
         print("Stopped. Run the same command to go on from here.", file=sys.stderr)
         return 130

@@ -13,6 +13,7 @@ from eigenrhythm.core.version import FORMAT_VERSION, __version__
 PathLike = str | os.PathLike[str]
 PROVENANCE = "eigenrhythm_provenance"
 PARTIAL = ".partial-"
+_VERSIONS: dict[str, Any] = {"format_version": FORMAT_VERSION, "eigenrhythm_version": __version__}
 _provenance: dict[str, Any] = {}
 
 
@@ -49,8 +50,7 @@ def set_provenance(provenance: dict[str, Any] | None) -> None:
 
 def stamp() -> dict[str, Any]:
     """As flat attributes, so the provenance is JSON text."""
-    versions = {"format_version": FORMAT_VERSION, "eigenrhythm_version": __version__}
-    return versions | {name: json.dumps(value) for name, value in _provenance.items()}
+    return _VERSIONS | {name: json.dumps(value) for name, value in _provenance.items()}
 
 
 def require_known_format(path: PathLike, attrs: dict[Any, Any]) -> None:
@@ -64,7 +64,7 @@ def require_known_format(path: PathLike, attrs: dict[Any, Any]) -> None:
 
 
 def write_json(path: PathLike, content: dict[str, Any]) -> None:
-    whole = stamp() | content | _provenance
+    whole = _VERSIONS | content | _provenance
     write_text(path, json.dumps(whole, indent=2, ensure_ascii=False) + "\n")
 
 

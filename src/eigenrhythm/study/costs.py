@@ -8,6 +8,7 @@ _GROUP_SECONDS = 30.0
 _GRID_POINTS = 3900  # at 8 mm
 # CPU seconds and megabytes for each recording, of methods whose cost follows no simple formula.
 _OTHER_METHODS = {"oca": (60.0, 2.0), "nmf": (15.0, 40.0), "hmm": (20.0, 3.0), "gp": (15.0, 20.0)}
+_STEP_SECONDS = {"anatomy": 20, "simulate": 4, "surface_forward": 5, "oca": 5}
 
 
 def study_cost(config: Config, surveys: list[Survey], n_parcels: int | None) -> tuple[float, float]:
@@ -32,3 +33,10 @@ def _recording_cost(config: Config, survey: Survey, n_parcels: int | None) -> tu
         seconds += _OTHER_METHODS[method][0]
         size += 1e6 * _OTHER_METHODS[method][1]
     return seconds, size / 1e6
+
+
+def step_weight(config: Config, step: str) -> float:
+    """A job's usual seconds, to weigh what is left of a run against what is done."""
+    if step.endswith("null"):
+        return 1 + 0.012 * config.sse.n_permutations
+    return _STEP_SECONDS.get(step, 1.0)

@@ -30,6 +30,7 @@ REPORT = "report.html"
 
 LOGS = "logs"
 RESOLVED_CONFIG = "logs/config.json"
+RUN_LOG = "logs/workflow.txt"
 CACHE = ".snakemake/cache"
 FOLDERS = ("template", "group", LOGS, ".snakemake")
 

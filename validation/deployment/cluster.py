@@ -1,0 +1,86 @@
+"""A real SLURM cluster of one node on loopback. Needs root, and Debian's slurm-wlm and munge."""
+
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.2)
+    return result
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def _settings(folder):
+    host = socket.gethostname().partition(".")[0]
+    assert socket.gethostbyname(host).startswith("127."), "the host's name must lead to loopback"
+    return {
+        "ClusterName": "test",
+        "SlurmUser": "root",
+        "AuthInfo": f"socket={folder}/munge",
+        "SlurmctldHost": f"{host}(127.0.0.1)",
+        "CommunicationParameters": "NoCtldInAddrAny,NoInAddrAny",
+        **{f"{daemon}Port": _free_port() for daemon in ("Slurmctld", "Slurmd")},
+        **{f"{daemon}PidFile": folder / f"{daemon}.pid" for daemon in ("Slurmctld", "Slurmd")},
+        "StateSaveLocation": folder,
+        "SlurmdSpoolDir": folder,
+        "ProctrackType": "proctrack/linuxproc",  # a container has no control groups to give
+        "SelectType": "select/cons_tres",
+        "SelectTypeParameters": "CR_CPU_Memory",
+        "SchedulerParameters": "batch_sched_delay=0,sched_interval=1",
+        "MinJobAge": 7200,  # there is no accounting, so squeue must remember finished jobs
+        "MailProg": "/bin/true",
+        "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs={os.cpu_count()} RealMemory=16000",
+        "PartitionName": "all Nodes=ALL Default=YES",
+    }
+
+
+@contextmanager
+def running_cluster(folder):
+    """Yields the environment in which sbatch and squeue reach it."""
+    conf, key, srun = folder / "slurm.conf", folder / "key", folder / "bin" / "srun"
+    conf.write_text("".join(f"{name}={value}\n" for name, value in _settings(folder).items()))
+    key.touch(0o600)
+    key.write_bytes(os.urandom(256))
+    # Snakemake clears every SLURM_ variable before it calls srun.
+    srun.parent.mkdir()
+    srun.write_text(f'#!/bin/sh\nexec env SLURM_CONF="{conf}" {shutil.which("srun")} "$@"\n')
+    srun.chmod(0o755)
+    environment = os.environ | {
+        "SLURM_CONF": str(conf),
+        "PATH": f"{srun.parent}:{os.environ['PATH']}",
+    }
+
+    def slurm(*words):
+        return subprocess.run(words, env=environment, capture_output=True, text=True).stdout.strip()
+
+    with ExitStack() as stack:
+
+        def daemon(*words):
+            log = stack.enter_context((folder / f"{words[0]}.txt").open("w"))
+            process = subprocess.Popen(words, env=environment, stdout=log, stderr=log)
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+
+        files = [f"--{name}-file={folder}/munge.{name}" for name in ("pid", "seed")]
+        daemon("munged", "-F", "--force", f"--key-file={key}", f"--socket={folder}/munge", *files)
+        wait_until((folder / "munge").exists)
+        daemon("slurmctld", "-D")
+        daemon("slurmd", "-D")
+        wait_until(lambda: slurm("sinfo", "-h", "-o", "%T") == "idle")
+        try:
+            yield environment, slurm
+        finally:
+            slurm("scancel", "--partition", "all")
+            wait_until(lambda: not slurm("squeue", "-h"))
