@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install reference demo test lint validate bench docs pins
+.PHONY: install reference demo test test-slurm test-deployment lint validate bench docs pins
 
 install: $(VENV)/.installed
 reference: $(VENV)/.reference
@@ -28,14 +28,24 @@ demo: install
 test: install
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --durations 10
 
+# Needs root, and Debian's slurm-wlm and munge.
+test-slurm: install
+	$(BIN)/python -m pytest --capture no validation/deployment/test_slurm.py
+
+# Installs, kills, a full disk and conda.
+test-deployment: install
+	$(BIN)/python -m pytest --capture no validation/deployment --ignore-glob '*test_slurm.py'
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/mypy
+	@demo=$$(mktemp -d) && $(BIN)/eigenrhythm demo $$demo --lint; code=$$?; rm -r $$demo; exit $$code
 
 validate: reference
-	$(BIN)/python -m pytest --capture no validation tests/workflow/test_real_studies.py
+	$(BIN)/python -m pytest --capture no validation tests/workflow/test_real_studies.py \
+		--ignore validation/deployment
 
 bench: reference
 	$(BIN)/python -m benchmarks.permutation
@@ -44,6 +54,9 @@ bench: reference
 	$(BIN)/python -m benchmarks.nmf
 	$(BIN)/python -m benchmarks.hmm
 	$(BIN)/python -m benchmarks.gp
+	$(BIN)/python -m benchmarks.demo
+	$(BIN)/python -m benchmarks.dry_run
+	$(BIN)/python -m benchmarks.scale
 
 # Rewrites what is generated from the config model.
 docs: install

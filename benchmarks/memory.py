@@ -1,6 +1,5 @@
 """Peak memory of every step for a 248-channel, 6-minute, 500 Hz recording, at default settings."""
 
-import re
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from benchmarks.logs import job_costs
 from eigenrhythm.simulate import meg
 from eigenrhythm.sources.template import build_anatomy
 from tests.helpers import command, write_study
@@ -31,11 +31,7 @@ def main():
             pool.submit(simulate, folder / "raw.fif").result()
         command("run", write_study(folder, [{"subject": "1", "path": "raw.fif"}]), "--cores", 1)
         print(f"{CHANNELS} channels, {SECONDS} s at {SFREQ:g} Hz (target: under 2000 MB)")
-        for log in sorted(
-            (folder / "results/logs").rglob("*.log"), key=lambda p: p.stat().st_mtime
-        ):
-            time, memory = re.search(r"Finished in (.+) s, using (.+) MB", log.read_text()).groups()
-            print(f"{log.stem.removeprefix('sub-1_'):18}{time:>7} s{memory:>7} MB")
+        print(job_costs(folder / "results"))
 
 
 if __name__ == "__main__":

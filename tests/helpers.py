@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import time
 
 import mne
 import numpy as np
@@ -36,6 +37,37 @@ def rhythm_in_noise(rng, m=6, seconds=60, sfreq=120, frequency=10.0):
 def eeg_raw(rng, seconds=40, sfreq=200, names=EEG_NAMES, frequency=10.0, **options):
     data = 1e-5 * rhythm_in_noise(rng, len(names), seconds, sfreq, frequency)
     return mne.io.RawArray(data, mne.create_info(names, sfreq, "eeg"), verbose="error", **options)
+
+
+def noisy_eeg(rng, frequency=10.0):
+    """A rhythm far above the noise in most channels would ring as long in the surrogates."""
+    raw = eeg_raw(rng, frequency=frequency)
+    return raw.apply_function(lambda x: x + 8e-6 * rng.standard_normal(x.shape))
+
+
+def small_study(folder, people=2, **settings):
+    """Each person's file is the same, whoever else is there, and is written once."""
+    folder.mkdir(exist_ok=True)
+    rows = [{"subject": person, "path": f"{person}_raw.fif"} for person in range(people)]
+    for row in rows:
+        if not (file := folder / row["path"]).exists():
+            noisy_eeg(np.random.default_rng(row["subject"])).save(file, verbose="error")
+    quick = {"sse": {"n_permutations": 99, "band": [2, 40]}, "group": {"n_splits": 20}}
+    return write_study(folder, rows, **{"space": "channels", **quick, **settings})
+
+
+def group_tables(output):
+    found = {path.name: path.read_text() for path in (output / "group").glob("*.tsv")}
+    assert {"phenotypes.tsv", "sse_modes.tsv"} <= set(found)
+    return found
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return result
 
 
 def sensors(rng, system):

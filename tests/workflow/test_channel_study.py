@@ -15,7 +15,7 @@ import xarray as xr
 import eigenrhythm
 from eigenrhythm import SSE
 from eigenrhythm.study.steps.signals import read_signal
-from tests.helpers import command, eeg_raw, listing, planned_rules, table, write_study
+from tests.helpers import command, listing, noisy_eeg, planned_rules, table, write_study
 
 PLANTED = {"001": 9.0, "010": 10.0, "<b>é": 11.0}
 SETTINGS = {"space": "channels", "group": {"n_splits": 20}}
@@ -37,9 +37,7 @@ def study(tmp_path_factory):
     (folder / "raw data").mkdir()
     for index, (subject, frequency) in enumerate(PLANTED.items()):
         for run in ("1", "2"):
-            raw, path = eeg_raw(rng, frequency=frequency), f"raw data/{index} [{run}].fif"
-            # A rhythm far above the noise in most channels would ring as long in the surrogates.
-            raw.apply_function(lambda x: x + 8e-6 * rng.standard_normal(x.shape))
+            raw, path = noisy_eeg(rng, frequency), f"raw data/{index} [{run}].fif"
             raw.info["bads"] = ["Fp1"] if not rows else []
             raw.save(folder / path, verbose="error")
             rows.append({"subject": subject, "run": run, "path": path, "exclude": ""})

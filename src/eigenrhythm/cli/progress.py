@@ -10,6 +10,7 @@ from typing import TextIO
 _COUNT = re.compile(r"(\w+) +(\d+)")
 _FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
 _FAILED = re.compile(r"Error: (\S+ \(step \w+\)|Step \w+): ")
+_ENDED_EARLY = re.compile(r"SLURM-job '(\w+)' failed, SLURM status is: '(\w+)")
 _SECONDS_BETWEEN_LINES = 30  # in a file, where a line cannot be redrawn
 _SECONDS_TO_SETTLE = 20  # before which any estimate is mostly start-up
 
@@ -42,6 +43,8 @@ class Progress:
         elif (failed := _FAILED.match(line)) and failed[1] not in self._failed:
             self._failed.add(failed[1])
             self._write(f"Failed: {failed[1]}", "\n")
+        elif ended := _ENDED_EARLY.search(line):
+            self._write(f"SLURM job {ended[1]} ended as {ended[2]}.", "\n")
         elif line.startswith("Warning: "):
             self._write(line, "\n")
 

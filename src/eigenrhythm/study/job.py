@@ -67,13 +67,14 @@ class Order:
         started = time.monotonic()
         try:
             step = resolve_name(self.step)
-            inputs = dict(self.job.input.items())
+            imported, inputs = time.process_time(), dict(self.job.input.items())
             set_provenance(describe(self.rule, self.version, self.job.settings, self.seed, inputs))
             step(self.job)
         except Exception as error:
             unusable = bool(self.recording) and isinstance(error, DataError)
             self.fail(_explanation(error, self.log), UNUSABLE_MARK if unusable else FAILURE_MARK)
             return 1
+        print(f"CPU time after imports: {time.process_time() - imported:.2f} s")
         print(f"Finished in {time.monotonic() - started:.1f} s, using {_peak_megabytes():.0f} MB")
         return 0
 

@@ -1,0 +1,56 @@
+"""A study of the SSE paper's size, from parcel files to the report. It needs 10 GB of disk."""
+
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.logs import job_costs
+from eigenrhythm.simulate.signals import oscillator, pink_noise
+from tests.helpers import command, table, write_study
+
+PEOPLE, RUNS, PARCELS, SAMPLES, SFREQ, PERMUTATIONS = 79, 3, 78, 43_200, 120, 100
+# Mean frequency in Hz, damping time in s, and the parcel in the middle of each network.
+NETWORKS = ((5.0, 0.4, 10), (9.3, 0.5, 50), (10.5, 0.6, 66), (19.0, 0.35, 30))
+
+
+def simulate(folder):
+    rows, parcels = [], np.arange(PARCELS)
+    for person in range(PEOPLE):
+        rng = np.random.default_rng(person)
+        shift, places = rng.normal(0, 0.5), rng.normal(0, 2, len(NETWORKS))
+        for run in range(1, RUNS + 1):
+            signal = pink_noise(rng, SFREQ, (PARCELS, SAMPLES))
+            signal += 0.5 * rng.standard_normal(signal.shape)
+            for (frequency, damping, middle), moved in zip(NETWORKS, places, strict=True):
+                rhythm = oscillator(rng, frequency + shift, damping, SFREQ, (SAMPLES,))
+                signal += np.outer(np.exp(-(((parcels - middle - moved) / 5) ** 2)), rhythm)
+            np.save(path := folder / f"{person}-{run}.npy", signal.astype("float32"))
+            rows.append({"subject": f"{person:02d}", "run": run, "path": path.name})
+    sse = {"n_permutations": PERMUTATIONS}
+    return write_study(folder, rows, space="channels", input={"sfreq": SFREQ}, sse=sse)
+
+
+def measure(folder):
+    config, output = simulate(folder), folder / "results"
+    print(command("check", config))
+    start = time.monotonic()
+    command("run", config, "--cores", 2)
+    minutes, costs = (time.monotonic() - start) / 60, job_costs(output)
+    disk = sum(file.stat().st_size for file in output.rglob("*") if file.is_file())
+    more = (1000 / PERMUTATIONS - 1) * costs.loc["null", "seconds"] / 2 / 60
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
+    print(costs, table(output / "group/sse_modes.tsv")["band"].value_counts(), sep="\n")
+    print(
+        f"{minutes:.1f} min on two cores, and at most {minutes + more:.0f} with 1000 permutations; "
+        f"{disk / 1e9:.1f} GB of disk; largest process {peak:.0f} MB (target for group steps: 2000); "
+        f"front page {(output / 'report.html').stat().st_size / 1e6:.1f} MB"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(sys.argv[1] if sys.argv[1:] else scratch))  # a named folder is kept

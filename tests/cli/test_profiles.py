@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import pytest
+import yaml
+
+from eigenrhythm import EigenrhythmError
+from eigenrhythm.cli.snakemake_process import with_profiles
+from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.study.plan import STEP_VERSIONS
+
+PROFILES = workflow_root() / "workflow/profiles"
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+
+    def program(name, code):
+        Path(name).write_text(f"#!/bin/sh\nexit {code}\n")
+        Path(name).chmod(0o755)
+
+    return program
+
+
+def test_slurm_is_refused_where_there_is_none(install):
+    with pytest.raises(EigenrhythmError, match="login node"):
+        with_profiles(["--profile=slurm"])
+
+
+@pytest.mark.parametrize("accounting", [True, False])
+def test_squeue_stands_in_for_missing_accounting(install, accounting):
+    install("sbatch", 0)
+    install("sacct", int(not accounting))
+    words = with_profiles(["--profile", "slurm", "-n"])
+    assert ("squeue" in words) != accounting
+    assert words.count("--profile") == 1
+    assert str(PROFILES / "slurm") in words
+
+
+def test_the_users_own_slurm_profile_comes_last_and_so_wins(install):
+    install("sbatch", 0)
+    Path("snakemake/slurm").mkdir(parents=True)
+    Path("snakemake/slurm/config.yaml").touch()
+    assert with_profiles(["--profile", "slurm"])[-2:] == ["--profile", "slurm"]
+
+
+def test_the_profiles_agree_and_group_rules_that_exist():
+    default, slurm = (
+        yaml.safe_load((PROFILES / name / "config.yaml").read_text())
+        for name in ("default", "slurm")
+    )
+    assert slurm | default == slurm | {"cores": "all"}
+    assert {each.partition("=")[0] for each in slurm["groups"]} <= set(STEP_VERSIONS)

@@ -1,0 +1,14 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import command, group_tables
+
+
+@pytest.fixture(scope="session")
+def demo_tables(tmp_path_factory):
+    """Those of an undisturbed demo. EIGENRHYTHM_DEMO may name a finished one, to save the time."""
+    if not (folder := os.environ.get("EIGENRHYTHM_DEMO")):
+        command("demo", folder := tmp_path_factory.mktemp("demo"))
+    return group_tables(Path(folder))
