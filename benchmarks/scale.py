@@ -46,7 +46,7 @@ def measure(folder):
     print(costs, table(output / "group/sse_modes.tsv")["band"].value_counts(), sep="\n")
     print(
         f"{minutes:.1f} min on two cores, and at most {minutes + more:.0f} with 1000 permutations; "
-        f"{disk / 1e9:.1f} GB of disk; largest process {peak:.0f} MB (target for group steps: 2000); "
+        f"{disk / 1e9:.1f} GB of disk; largest process {peak:.0f} MB (target: 2000); "
         f"front page {(output / 'report.html').stat().st_size / 1e6:.1f} MB"
     )
 

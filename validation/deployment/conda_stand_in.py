@@ -1,4 +1,4 @@
-"""Answers Snakemake as conda would, but makes a virtual environment that holds only the pip pins."""
+"""Answers Snakemake as conda would, but makes a virtual environment of only the pip pins."""
 
 import json
 import subprocess
