@@ -27,6 +27,7 @@ def test_each_kind_of_artist_gives_what_was_drawn(tmp_path):
     lines.scatter([5], [6], c=[7], label="dots")
     lines.errorbar([1], [2], yerr=[0.5], fmt="none", label="errors")
     lines.axhline(3, label="level")
+    lines.axline((2, 1), slope=3, label="slope")
     lines.axvspan(7, 13, label="band")
     lines.fill_between([0, 1], [2, 3], [4, 5], label="area")
     lines.set(title="Lines", xlabel="Time (s)")
@@ -36,6 +37,7 @@ def test_each_kind_of_artist_gives_what_was_drawn(tmp_path):
     figure.colorbar(image, label="Power (dB)")
     rows, sidecar = saved(figure, tmp_path)
     assert values(rows, "'=$a$", "x", "y") == [[1, -3e-20], [2, 4]]
+    assert values(rows, "slope", "x", "y") == [[2, 1], [3, 4]]
     assert values(rows, "dots", "x", "y", "value") == [[5, 6, 7]]
     assert values(rows, "errors", "x", "y", "y_end") == [[1, 1.5, 2.5]]
     np.testing.assert_equal(values(rows, "level", "x", "y")[0], [np.nan, 3])

@@ -24,7 +24,7 @@ def study(tmp_path_factory):
     for index, (subject, frequency) in enumerate(PEOPLE.items()):
         raw = eeg_raw(rng, frequency=frequency)
         raw.apply_function(lambda x: x + 8e-6 * rng.standard_normal(x.shape))
-        raw.rename_channels(lambda name: f"@<u>${raw.ch_names.index(name)}")
+        raw.rename_channels({name: f"@<u>${n}" for n, name in enumerate(raw.ch_names)})
         raw.info["bads"] = raw.ch_names[: index // 2]
         raw.crop(0, raw.times[-1] - 3 * index).save(folder / f"{index}_raw.fif", verbose="error")
         rows.append({"subject": subject, "path": f"{index}_raw.fif", "exclude": ""})

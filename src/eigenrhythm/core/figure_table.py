@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,12 @@ def _rows(panel: int, marks: list[Marks]) -> Iterator[tuple[str, ...]]:
 def _cells(name: str, values: Any) -> list[str]:
     if name in _TEXT:
         return [escaped(str(value)).replace("\r", " ") or MISSING for value in values]
-    numbers = np.asarray(values, float).tolist()
+    return _formatted(np.asarray(values, float).tobytes())
+
+
+@lru_cache(maxsize=4)  # a panel's lines mostly share their x
+def _formatted(packed: bytes) -> list[str]:
+    numbers = np.frombuffer(packed).tolist()
     return [f"{value:.7g}" if value == value else MISSING for value in numbers]
 
 

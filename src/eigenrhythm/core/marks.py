@@ -13,7 +13,7 @@ from matplotlib.category import StrCategoryLocator
 from matplotlib.collections import Collection, LineCollection, PathCollection, QuadMesh
 from matplotlib.container import BarContainer
 from matplotlib.image import AxesImage
-from matplotlib.lines import Line2D
+from matplotlib.lines import AxLine, Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, ScalarFormatter
@@ -84,6 +84,9 @@ def _artists(axes: Axes) -> Iterator[tuple[Artist, str, Columns]]:
 
 def _read(artist: Artist) -> tuple[str, Columns]:
     match artist:
+        case AxLine():  # endless, so two points on it
+            (x, y), slope = artist.get_xy1(), artist.get_slope()
+            return "line", _xy([(x, y), artist.get_xy2() if slope is None else (x + 1, y + slope)])
         case Line2D():
             return "point" if artist.get_linestyle() == "None" else "line", _xy(artist.get_xydata())
         case PathCollection():
@@ -100,7 +103,7 @@ def _read(artist: Artist) -> tuple[str, Columns]:
             return "cell", _cells((corners[:-1, :-1] + corners[1:, 1:]) / 2, artist.get_array())
         case AxesImage():
             return "cell", _cells(_pixel_centres(artist), artist.get_array())
-        case Collection():
+        case Collection() if not np.any(artist.get_offsets()):
             return "outline", _outline(artist.get_paths())
         case Patch():
             return "outline", _outline(
@@ -148,6 +151,8 @@ def _cells(centres: Any, values: Any) -> Columns:
 def _in_data_units(artist: Artist, axes: Axes, columns: Columns) -> Columns:
     """A line or band right across a panel has numbers along one axis only."""
     transform = artist.get_data_transform() if isinstance(artist, Patch) else artist.get_transform()
+    if isinstance(artist, PathCollection):
+        transform = artist.get_offset_transform()
     for across, spanned in ((axes.get_xaxis_transform(), "y"), (axes.get_yaxis_transform(), "x")):
         if transform is across:
             return {name: values for name, values in columns.items() if name[0] != spanned}

@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,12 +15,13 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FixedFormatter, LogLocator, NullLocator
 
 from eigenrhythm.core.figure_table import write_numbers
-from eigenrhythm.core.files import PathLike, atomic, stamp
+from eigenrhythm.core.files import PathLike, atomic, stamp, write_text
 from eigenrhythm.core.marks import Names, declare
 
 _DPI = 110
 _MAX_PEOPLE_LABELS = 110
 _MAX_SVG_ROWS, _MAX_SVG_PIXELS = 20_000, 100_000  # beyond these, an SVG is large or mostly pixels
+_MAX_SVG_SIZE = 1_000_000
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 DIVERGING = "RdBu_r"
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
@@ -135,5 +137,8 @@ def save(figure: Figure, path: PathLike, svg: bool = True) -> None:
 def _save_svg(figure: Figure, path: Path) -> None:
     figure.set_layout_engine(None)  # keeps the PNG's layout
     # Text stays editable, and the same figure gives the same file.
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "eigenrhythm"}), atomic(path) as file:
-        figure.savefig(file, metadata={"Description": json.dumps(stamp()), "Date": None})
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "eigenrhythm"}):
+        metadata = {"Description": json.dumps(stamp()), "Date": None}
+        figure.savefig(drawing := io.StringIO(), format="svg", metadata=metadata)
+    if drawing.tell() <= _MAX_SVG_SIZE:
+        write_text(path, drawing.getvalue())

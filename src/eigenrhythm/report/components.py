@@ -37,9 +37,9 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     side = 4.4 if len(names) <= _FEW else 6.4  # inches for the circle, whose labels must not touch
     figure = new_figure(12, side)
     if len(names) <= _FEW:
-        place, square = panel(figure, 0.1, 0.7, 3.0, 3.0), panel(figure, 4.1, 0.5, 2.7, 2.7)
+        place, square = panel(figure, 0.1, 0.7, 3.0, 3.0), panel(figure, 4.0, 0.5, 2.6, 2.6)
     else:
-        place, square = panel(figure, 1.2, 0, 3.4, 2.5), panel(figure, 1.4, 2.55, 3.0, 3.0)
+        place, square = panel(figure, 1.2, 0.1, 3.4, 2.3), panel(figure, 1.4, 2.6, 2.9, 2.9)
     if not (cortex or on_scalp(loading["channel"])):  # bars need room for their names
         place.set_position(
             place.get_position().shrunk(0.7, 0.9).anchored("NE", container=place.get_position())
@@ -54,7 +54,7 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     known = lobes if any(lobes) else None
     _draw_matrix(square, matrix, names, known, colours)
     _draw_circle(circle, matrix, names, known, _ring_order(positions, known), colours)
-    left, top = (6.9, 0.9) if len(names) <= _FEW else (4.55, 3.1)
+    left, top = (6.7, 0.85) if len(names) <= _FEW else (4.55, 3.1)
     colour_key(
         panel(figure, left, top, 0.1, 1.9),
         colours,

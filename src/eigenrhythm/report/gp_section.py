@@ -126,7 +126,10 @@ def _methods_text(config: dict[str, Any], section: dict[str, Any]) -> str:
             if gp["events"]
             else ""
         )
-        + ", with one model per participant for both conditions. The difference, as a share of "
+        + ", with one model per participant for both conditions.",
+        section["conditions"]
+        and section["tests"]["p_value"].count()
+        and "The difference, as a share of "
         "mean amplitude, and the cosine between the difference maps of two halves of the data "
         "were tested against zero across participants by two-sided t-tests, uncorrected.",
     )

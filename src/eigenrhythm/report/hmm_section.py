@@ -99,16 +99,12 @@ def _findings(section: dict[str, Any]) -> list[str]:
         if each["n_observations"] < section["least"]:
             found.append(f"Changes around {each['condition']} were not tested: too few trials.")
             continue
-        changed = sorted(
-            {int(row["state"]) for row in each["clusters"] if row["measure"] == "occupancy"}
-        )
-        what = (
-            f"the time in state {listed(changed)} changes"
-            if changed
-            else "no state's time changes clearly"
-        )
+        clusters = [row for row in each["clusters"] if row["measure"] == "occupancy"]
+        changes = sorted({(int(row["state"]), row["direction"]) for row in clusters})
+        what = listed(f"state {n} {way}s" for n, way in changes) or "no state clearly changes"
         found.append(
-            f"Around {each['condition']}, {what} (cluster test over {each['n_observations']} "
+            f"Around {each['condition']}, {what} in occupancy (cluster test over "
+            f" {each['n_observations']} "
             f"{each['tested_over']}, at p ≤ {events.ALPHA})."
         )
     return found

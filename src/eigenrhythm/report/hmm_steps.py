@@ -40,6 +40,7 @@ def _dynamics(dynamics: xr.Dataset) -> Figure:
     figure, states = _rows(1), dynamics["state"].values
     *panels, rate = figure.subplots(1, 4, width_ratios=(3, 3, 3, 1))
     spread = np.linspace(-0.3, 0.3, dynamics.sizes["recording"] + 2)[1:-1]
+    size = 6 if len(spread) < 60 else 2.5
     for axes, (name, label) in zip(panels, _DYNAMICS.items(), strict=True):
         for state, colour in enumerate(plot.state_colours(len(states))):
             axes.plot(
@@ -47,13 +48,16 @@ def _dynamics(dynamics: xr.Dataset) -> Figure:
                 dynamics[name].values[:, state],
                 ".",
                 color=colour,
+                ms=size,
                 label=f"State {state}",
             )
         if dynamics[name].isnull().all():
             axes.text(0.5, 0.5, "No switches", ha="center", transform=axes.transAxes)
         axes.set(xticks=states, xlim=(-0.5, len(states) - 0.5))
         tidy(axes, xlabel="State", ylabel=label)
-    rate.plot(spread, dynamics["switching_rate"], ".", color="black", label="Switching rate")
+    rate.plot(
+        spread, dynamics["switching_rate"], ".", ms=size, color="black", label="Switching rate"
+    )
     rate.set(xticks=[], xlim=(-0.5, 0.5))
     tidy(rate, ylabel="Switches (1/s)")
     for axes in figure.axes:
