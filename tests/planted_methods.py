@@ -1,0 +1,55 @@
+"""SSE, OCA and GP fitted to an array, and stored and compared as a study does it."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from eigenrhythm import OCA, SSE, GPDecomposition
+from eigenrhythm.preprocess.inputs import as_signal
+from eigenrhythm.simulate.signals import oscillator
+from eigenrhythm.study.analyses.agreement import Agreement
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import read_table
+from eigenrhythm.study.steps.agreement import match_rhythms
+from eigenrhythm.study.steps.oscillators import summarise_oca
+from eigenrhythm.study.steps.signals import write_signal
+
+RECORDING = {"name": "sub-a", "subject": "a", "session": "", "task": "", "run": ""}
+WEIGHTS = np.array([1, -0.7, 0.4, 0.1, 0, 0, 0, 0])
+
+
+def one_oscillator(rng, frequency, decay_time, sfreq, seconds, noise):
+    n = round(seconds * sfreq)
+    rhythm = oscillator(rng, frequency, decay_time, sfreq, (n,))
+    return np.outer(WEIGHTS, rhythm) + noise * rng.standard_normal((len(WEIGHTS), n))
+
+
+def store_fits(folder, data, sfreq):
+    files = {name: str(folder / f"{name}.nc") for name in ("signal", "sse", "oca", "gp")}
+    write_signal(Job(None, SimpleNamespace(**files), {}), as_signal(data, sfreq), {})
+    SSE(n_permutations=19, alpha=0.05).fit(data, sfreq=sfreq).save(files["sse"])
+    OCA(n_oscillators=1).fit(data, sfreq=sfreq).save(files["oca"])
+    GPDecomposition(integrators=[1]).fit(data, sfreq=sfreq).save(files["gp"])
+    inputs = SimpleNamespace(**files, mapped=files["signal"])
+    summary = SimpleNamespace(summary=str(folder / "summary.nc"))
+    summarise_oca(Job(inputs, summary, {"n_surrogates": 19}))
+
+
+def agreement_job(folder):
+    named = {
+        "signals": "signal",
+        "sse": "sse",
+        "oca": "oca",
+        "oca_summaries": "summary",
+        "gp": "gp",
+    }
+    inputs = {key: [str(folder / f"{name}.nc")] for key, name in named.items()}
+    outputs = {"rhythms": [str(folder / "rhythms.tsv")], "pairs": [str(folder / "agreement.tsv")]}
+    settings = {"recordings": [RECORDING], "criteria": Agreement().model_dump(), "seed": 0}
+    files = SimpleNamespace(**inputs, nmf=[], hmm=[]), SimpleNamespace(**outputs)
+    return Job(*files, settings | {"ranges": {"gp": [[6, 15]]}})
+
+
+def rhythms_of(job):
+    match_rhythms(job)
+    return read_table(job.output.rhythms[0])

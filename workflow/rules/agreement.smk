@@ -1,0 +1,38 @@
+from eigenrhythm.study.analyses import agreement
+
+
+rule agreement:
+    input:
+        **agreement.inputs(study),
+    output:
+        rhythms=paths.with_sidecar(agreement.RHYTHMS),
+        pairs=paths.with_sidecar(agreement.PAIRS),
+    log:
+        paths.log("agreement", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=2000),
+    params:
+        settings=study.params("agreement"),
+    script:
+        "../../scripts/agreement.py"
+
+
+rule agreement_figures:
+    input:
+        rhythms=agreement.RHYTHMS,
+    output:
+        figures=directory(agreement.FIGURES),
+    log:
+        paths.log("agreement_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=700),
+    params:
+        settings=study.params("agreement_figures"),
+    script:
+        "../../scripts/agreement_figures.py"
