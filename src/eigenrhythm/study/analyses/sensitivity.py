@@ -1,31 +1,187 @@
-"""Sensitivity in a study."""
+"""Eigenmodes again with other settings, in a study."""
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, dataclass
+from itertools import product
+from typing import TYPE_CHECKING, Annotated, Any
 
-from eigenrhythm.study.section import Section
+from pydantic import Field
+
+from eigenrhythm.sse.settings import MAX_ORDER
+from eigenrhythm.study import paths
+from eigenrhythm.study.methods import sse
+from eigenrhythm.study.section import Count, Section
 
 if TYPE_CHECKING:
     from eigenrhythm.study.config import Config
     from eigenrhythm.study.plan import Study
 
-STEP_VERSIONS: dict[str, int] = {}
+SIGNAL = "{recording}_desc-{rate}_signal.nc"
+FIT = "{recording}_desc-{variant}_sse.nc"
+RECORDINGS = "group/sensitivity_recordings.tsv"
+VARIANTS = "group/sensitivity_variants.tsv"
+FIGURES = "group/figures/sensitivity"
+RATE_PATTERN, VARIANT_PATTERN = r"rate[0-9p]+", r"order[0-9]+rate[0-9p]+(orthogonal|parcels)?"
+
+STEP_VERSIONS = {
+    "sensitivity_signal": 1,
+    "sensitivity_fit": 1,
+    "sensitivity": 1,
+    "sensitivity_figures": 1,
+}
+MAIN = "main"
 
 
 class Sensitivity(Section):
-    pass
+    orders: list[Annotated[Count, Field(le=MAX_ORDER)]] = []
+    """Other model orders, as [8, 16]. Each is fitted at every rate, the main one included."""
+    sfreqs: list[Annotated[float, Field(ge=10, le=100_000)]] = []
+    """Other sampling rates in Hz, as [80, 160]. Each starts again from the recording."""
+    orthogonalization: bool = False
+    """Also fit the main order and rate with the opposite of sources.orthogonalize."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    order: int
+    sfreq: float
+    orthogonalized: bool
+
+    @property
+    def rate(self) -> str:
+        return "rate" + repr(float(self.sfreq)).removesuffix(".0").replace(".", "p")
+
+
+def main_variant(config: "Config") -> Variant:
+    orthogonalized = config.space == "sources" and config.sources.orthogonalize
+    return Variant(config.sse.order, config.preprocess.sfreq, orthogonalized)
+
+
+def variants(config: "Config") -> dict[str, Variant]:
+    """By the name in their files, without the main analysis."""
+    asked, main = config.sensitivity, main_variant(config)
+    grid = product(sorted({main.sfreq, *asked.sfreqs}), sorted({main.order, *asked.orders}))
+    swept = (Variant(order, sfreq, main.orthogonalized) for sfreq, order in grid)
+    named = {f"order{each.order}{each.rate}": each for each in swept if each != main}
+    if asked.orthogonalization:
+        name = f"order{main.order}{main.rate}{'parcels' if main.orthogonalized else 'orthogonal'}"
+        named[name] = Variant(main.order, main.sfreq, not main.orthogonalized)
+    return named
 
 
 def check(config: "Config") -> None:
-    pass
+    if config.sensitivity == Sensitivity():
+        return
+    if "sse" not in config.methods:
+        raise ValueError("sensitivity repeats the eigenmode analysis. Add sse to methods.")
+    if config.sensitivity.orthogonalization and config.space != "sources":
+        raise ValueError("sensitivity.orthogonalization needs space: sources.")
+    if not variants(config):
+        raise ValueError(
+            "sensitivity names only the main order and rate. Add others, or remove it."
+        )
+    lowest = max(config.preprocess.highpass or 0, config.sse.band[0] if config.sse.band else 0)
+    for each in variants(config).values():
+        if lowest >= each.sfreq / 2:
+            raise ValueError(
+                f"sensitivity.sfreqs must be above {2 * lowest:g} Hz, twice the lower edge of "
+                "preprocess.highpass and sse.band."
+            )
+        if round(config.sse.epoch_duration * each.sfreq) < 2 * each.order:
+            raise ValueError(
+                f"sensitivity asks for order {each.order} at {each.sfreq:g} Hz, which needs an "
+                f"sse.epoch_duration of at least {2 * each.order / each.sfreq:.3g} s. Raise that, "
+                "or leave out the order or the rate."
+            )
 
 
 def wanted(study: "Study") -> bool:
-    return False
+    return bool(variants(study.config))
+
+
+def signal_inputs(study: "Study", wildcards: Any) -> dict[str, Any]:
+    """What the steps from the recording to its parcels read."""
+    files = {"recording": study.recording_files(wildcards), "maxwell": study.maxwell_files}
+    if not study.uses_sources:
+        return files
+    own = {"info": paths.INFO, "forward": paths.FORWARD, "coregistration": paths.COREGISTRATION}
+    return {
+        **files,
+        **{name: path.format(recording=wildcards["recording"]) for name, path in own.items()},
+        "grid": paths.GRID,
+        "meg_bem": paths.MEG_BEM,
+        "eeg_bem": paths.EEG_BEM,
+        "anatomy": paths.ANATOMY,
+        "parcellation": paths.PARCELLATION,
+        "head": study.anatomy_files(wildcards),
+        "ready": study.forward_files(wildcards),
+        "noise": study.noise_files(wildcards),
+    }
+
+
+def signal_of(study: "Study", wildcards: Any) -> str:
+    variant, main = variants(study.config)[wildcards["variant"]], main_variant(study.config)
+    pattern = study.signal
+    if variant.sfreq != main.sfreq:
+        pattern = SIGNAL
+    elif variant.orthogonalized != main.orthogonalized:
+        pattern = paths.ORTHOGONAL if variant.orthogonalized else paths.PARCELS
+    return pattern.format(recording=wildcards["recording"], rate=variant.rate)
+
+
+def fit_seconds(config: "Config") -> float:
+    """To allow for each MB of signal, at the highest order."""
+    highest = max([config.sse.order, *config.sensitivity.orders])
+    return 5 + sse.null_seconds(config.sse.model_copy(update={"order": highest}))
+
+
+def fits(study: "Study") -> list[str]:
+    """Each variant's, for all recordings in turn."""
+    pairs = product(variants(study.config), study.recordings)
+    return [FIT.format(recording=stem, variant=name) for name, stem in pairs]
 
 
 def settings(study: "Study", step: str, wildcards: Any) -> dict[str, Any]:
+    config = study.config
+    match step:
+        case "sensitivity_signal":
+            return {"steps": _signal_steps(study, wildcards)}
+        case "sensitivity_fit":
+            order = variants(config)[wildcards["variant"]].order
+            steps = {name: _versioned(study, name, wildcards) for name in ("mvar", "null", "modes")}
+            return {"steps": {name: each | {"order": order} for name, each in steps.items()}}
+        case "sensitivity":
+            every = {MAIN: main_variant(config)} | variants(config)
+            return {
+                "recordings": study.entities(),
+                "variants": [{"name": name, **asdict(each)} for name, each in every.items()],
+                "criteria": config.agreement.model_dump(),
+                **config.group.model_dump(include={"n_components", "normalize_networks"}),
+            }
     return {}
+
+
+def _versioned(study: "Study", step: str, wildcards: Any) -> dict[str, Any]:
+    """With the step's version, so that a variant runs again whenever the main analysis does."""
+    return dict(study.params(step)(wildcards))
+
+
+def _signal_steps(study: "Study", wildcards: Any) -> dict[str, Any]:
+    sfreq = next(v.sfreq for v in variants(study.config).values() if v.rate == wildcards["rate"])
+    names = ["clean", *(["forward", "beamform", "parcellate"] if study.uses_sources else [])]
+    names += ["orthogonalize"] if main_variant(study.config).orthogonalized else []
+    steps = {name: _versioned(study, name, wildcards) for name in names}
+    lowpass = study.config.preprocess.lowpass
+    # Resampling has already removed all that a low-pass at or above half the rate would.
+    changes = {"sfreq": sfreq, "lowpass": lowpass if lowpass and lowpass < sfreq / 2 else None}
+    steps["clean"]["cleaning"] |= changes
+    if study.uses_sources and study.noise_files(wildcards):
+        steps["beamform"]["noise_cleaning"] |= changes
+    return steps
 
 
 def report_inputs(study: "Study") -> dict[str, Any]:
-    return {}
+    return {
+        "sensitivity_recordings": RECORDINGS,
+        "sensitivity_variants": VARIANTS,
+        "sensitivity_figures": FIGURES,
+    }
