@@ -26,6 +26,4 @@ def dry_run(people, methods):
 if __name__ == "__main__":
     for methods in (["sse"], list(METHODS)):
         small, large = dry_run(100, methods), dry_run(1000, methods)
-        print(
-            f"{', '.join(methods)}: {small:.1f} s and {large:.1f} s, {large / small:.1f} times (target: 12)"
-        )
+        print(*methods, f"{small:.1f} s and {large:.1f} s: {large / small:.1f} times (target: 12)")

@@ -205,3 +205,40 @@ def test_fieldtrip_eeg_trials(tmp_path, rng):
         read = read_recording(tmp_path / "a.mat")
     np.testing.assert_allclose(read.get_data("eeg"), raw.get_data())
     assert segments_of(read) == [500, 700]
+
+
+CSV = "time,V1,M1\n" + "".join(f"{n / 100},{n % 3}.5,{-n % 4}\n" for n in range(12))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=,\n" + CSV,
+        "# exported on Monday\n" + CSV + ",,\n,,\n",
+        CSV.replace("\n", ",\n"),
+        CSV.replace("0.05,", ",,\n0.05,"),
+        CSV.replace(",", " "),
+        CSV.replace(",", ";").replace(".", ","),
+        "".join("{1},{2},{0}\n".format(*line.split(",")) for line in CSV.splitlines()),
+    ],
+    ids=["sep", "comment", "trailing", "empty row", "spaces", "decimal commas", "time last"],
+)
+def test_a_csv_as_people_save_it(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    raw, n = read_recording(tmp_path / "a.csv"), np.arange(12)
+    assert (raw.ch_names, raw.info["sfreq"]) == (["V1", "M1"], 100)
+    np.testing.assert_array_equal(raw.get_data(), [n % 3 + 0.5, -n % 4])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("0.05,", ",", "column time has an empty cell"),
+        ("0.05,", "0.0,", "does not always rise"),
+        ("0.05,2.5", "0.05,#DIV/0!", "'#DIV/0!' in the column V1"),
+    ],
+)
+def test_a_faulty_csv_is_refused_with_the_place(tmp_path, old, new, cause):
+    (tmp_path / "a.csv").write_text(CSV.replace(old, new))
+    with pytest.raises(EigenrhythmError, match=cause):
+        read_recording(tmp_path / "a.csv", 100)

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import io
 import sys
 import warnings
 from pathlib import Path
@@ -74,6 +75,8 @@ def main(argv: list[str] | None = None) -> int:
     wants_us = words[:1] not in (["run"], ["demo"]) or {"-h", "--help"}.intersection(words)
     ours, flags = (words, []) if wants_us else (words[:first_flag], words[first_flag:])
     arguments = _parser().parse_args(ours)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a cluster's terminal may know only ASCII
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
     try:
         return _dispatch(arguments, flags)

@@ -8,11 +8,10 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.bands import Band
-from eigenrhythm.core.checks import require_writable
-from eigenrhythm.core.errors import DataError, EigenrhythmError
-from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.errors import DataError
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.core.storage import settings_of
 from eigenrhythm.gp import amplitude, components, contrast
 from eigenrhythm.gp.fitted import fit_kernels, posterior_of
 from eigenrhythm.gp.settings import OSCILLATOR, check_inverse, checked_settings
@@ -27,7 +26,7 @@ KIND = "gp"
 _COMPONENTS = ["frequency", "decay_time", "rise_time", "variance", "variance_share", "flag"]
 
 
-class GPDecomposition:
+class GPDecomposition(Estimator):
     """Splits signals into damped oscillators, non-rhythmic integrators and a residual.
 
     Parameters
@@ -51,6 +50,8 @@ class GPDecomposition:
     goodness_of_fit_ : float
         The absolute misfit as a share of the absolute autocovariance; 0 is perfect.
     """
+
+    _kind = KIND
 
     components_: xr.Dataset
     autocovariance_: xr.Dataset
@@ -203,17 +204,6 @@ class GPDecomposition:
             summary = summarise(fit, signal, list(posterior_of(fit).of_signal(signal)), None)
         figure = pyplot.figure(figsize=figure_size(fit, summary), layout="constrained")
         return draw_fit(fit, summary, figure)
-
-    def save(self, path: PathLike, overwrite: bool = True) -> None:
-        """Write a netCDF file that ``eigenrhythm.load`` reads back."""
-        require_writable(path, overwrite)
-        write_dataset(path, self._fit, KIND, self._fitted_settings)
-
-    @property
-    def _fit(self) -> xr.Dataset:
-        if not hasattr(self, "components_"):
-            raise EigenrhythmError("This GPDecomposition has not been fitted. Call fit first.")
-        return self._fitted
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "GPDecomposition":
         self._fitted, self._fitted_settings = fitted, settings

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.checks import require_count, require_writable, seed_from
-from eigenrhythm.core.errors import ConfigError, DataError, EigenrhythmError, warn
-from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.checks import require_count, seed_from
+from eigenrhythm.core.errors import ConfigError, DataError, warn
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.spectra import density_unit
-from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.core.storage import settings_of
 from eigenrhythm.hmm import decoding, events, spectra
 from eigenrhythm.hmm.fitting import fit_states
 from eigenrhythm.hmm.prepare import matching
@@ -31,7 +31,7 @@ _STATES = [
 _MODELS = ["free_energy", "converged", "start_free_energy", "free_energy_history", "agreement"]
 
 
-class HMMMAR:
+class HMMMAR(Estimator):
     """A hidden Markov model whose states are multivariate autoregressive models.
 
     Parameters
@@ -81,6 +81,8 @@ class HMMMAR:
     lags_ : list of int
         Those chosen.
     """
+
+    _kind = KIND
 
     states_: xr.Dataset
     models_: xr.Dataset
@@ -229,20 +231,8 @@ class HMMMAR:
         found = None if decoded is None else self._spectra(decoded, "multitaper", 2.0, None)
         return draw_estimator(fitted, decoded, found, pyplot.figure(layout="constrained"))
 
-    def save(self, path: PathLike, overwrite: bool = True) -> None:
-        """Write the model as netCDF, for ``eigenrhythm.load``. It holds none of the data."""
-        fitted = self._fit
-        require_writable(path, overwrite)
-        write_dataset(path, fitted, KIND, self._fitted_settings)
-
     def _settings(self) -> dict[str, Any]:
         return checked_settings(vars(self)) | {"random_state": seed_from(self.random_state)}
-
-    @property
-    def _fit(self) -> xr.Dataset:
-        if not hasattr(self, "states_"):
-            raise EigenrhythmError("This HMMMAR has not been fitted. Call fit first.")
-        return self._fitted
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "HMMMAR":
         self._fitted, self._fitted_settings = fitted, settings

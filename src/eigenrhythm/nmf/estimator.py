@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.checks import require_writable, seed_from
-from eigenrhythm.core.errors import DataError, EigenrhythmError, warn
+from eigenrhythm.core.checks import seed_from
+from eigenrhythm.core.errors import DataError, warn
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.files import PathLike
-from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.core.storage import settings_of
 from eigenrhythm.nmf.cohort import MAPS, fit_cohort, list_recordings
 from eigenrhythm.nmf.settings import checked_settings
 
@@ -32,7 +33,7 @@ _RECORDINGS = ["left_out", "alpha_frequency", "regularization", "n_epochs", "con
 _FINGERPRINTS = ["within", "between", "accuracy", "chance", "n_trials"]
 
 
-class PowerNMF:
+class PowerNMF(Estimator):
     """Cortical generators of alpha, by non-negative factorisation of a group's source power.
 
     Parameters
@@ -77,6 +78,8 @@ class PowerNMF:
     split_ : "runs" or "halves"
         What reliability was measured between.
     """
+
+    _kind = KIND
 
     generators_: xr.Dataset
     recordings_: xr.Dataset
@@ -152,11 +155,6 @@ class PowerNMF:
         leading = self._fit.isel(generator=slice(GENERATORS_PER_FIGURE))
         return draw_generators(leading, pyplot.figure(layout="constrained"))
 
-    def save(self, path: PathLike, overwrite: bool = True) -> None:
-        """Write a netCDF file that ``eigenrhythm.load`` reads back."""
-        require_writable(path, overwrite)
-        write_dataset(path, self._fit, KIND, self._fitted_settings)
-
     def save_maps(self, folder: PathLike, format: str = "gifti") -> list[Path]:
         """Write every map on fsaverage5, as "gifti" or as MNE's "stc", and list the files."""
         from eigenrhythm.nmf.export import write_maps
@@ -174,12 +172,6 @@ class PowerNMF:
             n_permutations=self.n_permutations,
         )
         return settings | {"random_state": seed_from(self.random_state)}
-
-    @property
-    def _fit(self) -> xr.Dataset:
-        if not hasattr(self, "generators_"):
-            raise EigenrhythmError("This PowerNMF has not been fitted. Call fit first.")
-        return self._fitted
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "PowerNMF":
         self._fitted, self._fitted_settings = fitted, settings

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.bands import Band
-from eigenrhythm.core.checks import require_count, require_writable, seed_from
-from eigenrhythm.core.errors import DataError, EigenrhythmError
-from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.checks import require_count, seed_from
+from eigenrhythm.core.errors import DataError
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.core.storage import settings_of
 from eigenrhythm.oca import summaries
 from eigenrhythm.oca.coupling import phase_amplitude_coupling
 from eigenrhythm.oca.fitted import analytic_signals, fit_oscillators
@@ -38,7 +38,7 @@ _MODELS = ["bound", "probability", "converged", "n_passes", "bound_history"]
 _COUPLED = 3  # the strongest in each band, as in the paper
 
 
-class OCA:
+class OCA(Estimator):
     """Oscillation component analysis: damped oscillators, each with a map of size and phase.
 
     Parameters
@@ -75,6 +75,8 @@ class OCA:
     noise_cov_ : xarray.DataArray
         Covariance of what the oscillators leave unexplained.
     """
+
+    _kind = KIND
 
     oscillators_: xr.Dataset
     models_: xr.Dataset
@@ -184,21 +186,10 @@ class OCA:
         traces = None if inst is None else analytic_signals(self._fit, self._signal(inst, sfreq))[0]
         return draw_fit(self, traces, pyplot.figure(figsize=FIGURE_SIZE, layout="constrained"))
 
-    def save(self, path: PathLike, overwrite: bool = True) -> None:
-        """Write a netCDF file that ``eigenrhythm.load`` reads back."""
-        require_writable(path, overwrite)
-        write_dataset(path, self._fit, KIND, self._fitted_settings)
-
     def _settings(self) -> dict[str, Any]:
         limits = (self.n_pca_components, self.max_duration, self.max_iter, self.tol)
         settings = checked_settings(self.n_oscillators, self.selection, *limits)
         return settings | {"random_state": seed_from(self.random_state)}
-
-    @property
-    def _fit(self) -> xr.Dataset:
-        if not hasattr(self, "models_"):
-            raise EigenrhythmError("This OCA has not been fitted. Call fit first.")
-        return self._fitted
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "OCA":
         self._fitted, self._fitted_settings, mixing = fitted, settings, fitted["mixing"]

@@ -9,7 +9,7 @@ import mne
 from eigenrhythm.core.bids import root_of
 from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning, warn
 from eigenrhythm.core.recording_files import KIT_ENDINGS, bti_files
-from eigenrhythm.preprocess.formats import arrays, bids, fieldtrip, matlab, vendors
+from eigenrhythm.preprocess.formats import arrays, bids, delimited, fieldtrip, matlab, vendors
 
 # These say nothing about the data.
 _HARMLESS = re.compile(
@@ -67,7 +67,7 @@ def _open(path: Path, sfreq: float | None) -> mne.io.BaseRaw:
         case ".nc":
             return arrays.as_raw(arrays.from_netcdf(path), path, sfreq)
         case ".csv" | ".tsv":
-            return arrays.as_raw(arrays.from_text(path), path, sfreq)
+            return arrays.as_raw(delimited.from_text(path), path, sfreq)
     return mne.io.read_raw(path, verbose="warning")
 
 

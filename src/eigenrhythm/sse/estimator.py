@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from eigenrhythm.core import spectra
 from eigenrhythm.core.bands import Band
-from eigenrhythm.core.checks import require_writable, seed_from
-from eigenrhythm.core.errors import ConfigError, EigenrhythmError, warn
-from eigenrhythm.core.files import PathLike
+from eigenrhythm.core.checks import seed_from
+from eigenrhythm.core.errors import ConfigError, warn
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.mvar import MVAR
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.core.storage import settings_of, write_dataset
+from eigenrhythm.core.storage import settings_of
 from eigenrhythm.preprocess.inputs import as_signal
 from eigenrhythm.sse import results
 from eigenrhythm.sse.model import PAIR, cut_epochs, fit_model, stored_model
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 KIND = "sse"
 
 
-class SSE:
+class SSE(Estimator):
     """Spatio-spectral eigenmodes of an MVAR model, tested against shuffled surrogates.
 
     Parameters
@@ -65,6 +65,8 @@ class SSE:
         Individual alpha frequency (Hz), weighted by power or by damping time. NaN without a
         significant mode from 6 to 14 Hz.
     """
+
+    _kind = KIND
 
     modes_: xr.Dataset
     null_: xr.DataArray
@@ -146,13 +148,11 @@ class SSE:
         self._require_fit()
         return draw_fit(self, pyplot.figure(figsize=FIGURE_SIZE, layout="constrained"))
 
-    def save(self, path: PathLike, overwrite: bool = True) -> None:
-        """Write a netCDF file that ``eigenrhythm.load`` reads back."""
+    @property
+    def _fit(self) -> xr.Dataset:
         self._require_fit()
-        require_writable(path, overwrite)
         stored = self.model_.merge(self.modes_, compat="equals").assign(null=self.null_)
-        stored["threshold"] = ((), self.threshold_, {"units": "s"})
-        write_dataset(path, stored, KIND, self._fitted_settings)
+        return stored.assign(threshold=((), self.threshold_, {"units": "s"}))
 
     def _settings(self) -> dict[str, Any]:
         check_settings(self.order, self.n_permutations, self.alpha, self.epoch_duration, self.band)
@@ -196,10 +196,6 @@ class SSE:
             modal = self._select(None).power_spectra(psd["freq"].values)
             self.model_ = model.assign(modal_psd=psd.copy(data=modal))
         return self
-
-    def _require_fit(self) -> None:
-        if not hasattr(self, "modes_"):
-            raise EigenrhythmError("This SSE has not been fitted. Call fit first.")
 
     def _model(self) -> MVAR:
         self._require_fit()

@@ -32,6 +32,8 @@ _SHARED_VERSIONS = {
     "tables": 1,
     "report": 1,
 }
+# Formats whose reading changed after the step's own version, so that only their results are remade.
+_READER_VERSIONS = {ending: {"reader": 2} for ending in (".csv", ".tsv")}
 _PARTS = {name: module_of(name) for name in METHODS} | {
     name: analysis_of(name) for name in ANALYSES
 }
@@ -181,10 +183,9 @@ class Study:
                     "points": config.sources.points,
                 }
             case "clean":
-                return {
-                    "cleaning": self.cleaning,
-                    "recorded_sfreq": self.recording(wildcards).sfreq,
-                }
+                recording = self.recording(wildcards)
+                own = _READER_VERSIONS.get(recording.path.suffix.lower(), {})
+                return {"cleaning": self.cleaning, "recorded_sfreq": recording.sfreq, **own}
             case "forward" | "surface_forward":
                 return self._head_settings(step, self.recording(wildcards))
             case "beamform":

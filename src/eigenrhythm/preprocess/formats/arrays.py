@@ -1,7 +1,5 @@
-"""Time courses made elsewhere, as plain arrays: netCDF, NumPy, MATLAB and CSV."""
+"""Time courses made elsewhere, as plain arrays: netCDF, NumPy and MATLAB."""
 
-import io
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,14 +9,12 @@ import numpy as np
 
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.text import read_text
 from eigenrhythm.preprocess.formats.matlab import texts
 from eigenrhythm.preprocess.formats.pieces import joined
 
 MAX_CHANNELS = 1000
-_MAX_TEXT_MB = 2000
 _CLEARLY_LONGER = 4  # an axis this many times the other's length is time
-_TIME_NAMES = ("time", "times", "t", "sample", "samples")
+TIME_NAMES = ("time", "times", "t", "sample", "samples")
 _RATE_NAMES = ("sfreq", "fs", "fsample", "srate")
 _LABEL_NAMES = ("label", "labels", "names", "ch_names")
 
@@ -105,50 +101,18 @@ def from_netcdf(path: Path) -> Stored:
     array = _only({name: each for name, each in data.data_vars.items() if each.ndim > 1}, path)
     attrs = data.attrs | array.attrs
     rate = next((float(attrs[name]) for name in _RATE_NAMES if name in attrs), None)
-    time = next((dim for dim in array.dims if str(dim).lower() in _TIME_NAMES), None)
+    time = next((dim for dim in array.dims if str(dim).lower() in TIME_NAMES), None)
     if time is None:
         return Stored(array.values, sfreq=rate)
     array = array.transpose(*[d for d in ("epoch", "trial") if d in array.dims], ..., time)
     if time in array.coords and array[time].dtype.kind == "f":
-        rate = rate or _rate_of(array[time].values, path, array[time].attrs.get("units", "s"))
+        rate = rate or rate_of(array[time].values, path, array[time].attrs.get("units", "s"))
     names = array[array.dims[-2]].values.astype(str).tolist()
     lengths = data["segment_length"].values if "segment_length" in data else None
     return Stored(array.values, names, rate, -1, lengths)
 
 
-def from_text(path: Path) -> Stored:
-    import pandas as pd
-
-    text = read_text(path, _MAX_TEXT_MB).strip("\n")
-    first, second = [*text.split("\n", 2), ""][:2]
-    separator = next((each for each in "\t;," if each in second), r"\s+")
-    decimal = "," if separator != "," and "," in second else "."
-    has_header = bool(
-        re.search(r"[A-DF-Za-df-z_]", re.sub("(?i)nan|inf|n/a", "", first.partition(separator)[2]))
-    )
-    # pandas heads unnamed columns 0, 1, 2 and so on, which would otherwise be read as a sample.
-    cells = first.lstrip(separator).split(separator)
-    has_header |= cells == [str(number) for number in range(len(cells))]
-    table = pd.read_csv(
-        io.StringIO(text),
-        sep=separator,
-        decimal=decimal,
-        header=0 if has_header else None,
-        float_precision="round_trip",
-    )
-    leading = table.iloc[:, 0]
-    if not pd.api.types.is_numeric_dtype(leading) and len(table) < table.shape[1]:
-        return Stored(table.iloc[:, 1:].to_numpy(), leading.astype(str).tolist(), None, 1)
-    rate = None
-    if len(table) > 2 and leading.dtype.kind in "fi" and (leading.diff().iloc[1:] > 0).all():
-        table = table.iloc[:, 1:]  # only a clock or a row number rises throughout
-        if leading.dtype.kind == "f" and str(leading.name).strip().lower() in _TIME_NAMES[:3]:
-            rate = _rate_of(leading.to_numpy(), path, "s")
-    named = has_header and len(table) > table.shape[1]
-    return Stored(table.to_numpy(), [str(name).strip() for name in table] if named else None, rate)
-
-
-def _rate_of(times: Array, path: Path, unit: str) -> float:
+def rate_of(times: Array, path: Path, unit: str) -> float:
     steps = np.diff(times) * (1e-3 if unit == "ms" else 1)
     if np.abs(steps / steps.mean() - 1).max() > 0.5:
         raise DataError(f"{path.name} has gaps in its time axis. Give each part as a run.")
