@@ -85,8 +85,9 @@ def _artists(axes: Axes) -> Iterator[tuple[Artist, str, Columns]]:
 def _read(artist: Artist) -> tuple[str, Columns]:
     match artist:
         case AxLine():  # endless, so two points on it
-            (x, y), slope = artist.get_xy1(), artist.get_slope()
-            return "line", _xy([(x, y), artist.get_xy2() if slope is None else (x + 1, y + slope)])
+            first, slope = np.asarray(artist.get_xy1()), artist.get_slope()
+            second = artist.get_xy2() if slope is None else first + np.array([1, slope])
+            return "line", _xy([first, second])
         case Line2D():
             return "point" if artist.get_linestyle() == "None" else "line", _xy(artist.get_xydata())
         case PathCollection():
