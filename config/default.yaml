@@ -221,3 +221,22 @@ group:
   n_splits: 500
   # Scale each mode's network to unit norm first, so that the strongest modes do not dominate.
   normalize_networks: false
+
+# Your own questions, as formulas, and test-retest reliability.
+statistics:
+
+# Matching of rhythms between methods.
+agreement:
+  # Hz by which two methods' estimates of one rhythm may differ.
+  max_frequency_difference: 1.0
+  # Least correlation of their power maps, and of a rhythm's with an NMF generator's.
+  min_map_correlation: 0.7
+
+# Eigenmodes again with other settings, to see how much the findings depend on them.
+sensitivity:
+  # Other model orders, as [8, 16]. Each is fitted at every rate, the main one included.
+  orders: []
+  # Other sampling rates in Hz, as [80, 160]. Each starts again from the recording.
+  sfreqs: []
+  # Also fit the main order and rate with the opposite of sources.orthogonalize.
+  orthogonalization: false

@@ -12,6 +12,7 @@ import yaml
 
 import tests.plain as plain
 from eigenrhythm.core.mvar import centre
+from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.preprocess.clean import clean
 from eigenrhythm.preprocess.read import read_recording
 from eigenrhythm.preprocess.settings import CleanSettings
@@ -20,6 +21,7 @@ from eigenrhythm.simulate.signals import oscillator, pink_noise
 from eigenrhythm.sse import surrogates
 from eigenrhythm.sse.null import permutation_null
 from eigenrhythm.study import surface
+from eigenrhythm.study.analyses import sensitivity
 from eigenrhythm.study.config import Preprocess
 from eigenrhythm.study.methods import METHODS, module_of
 from eigenrhythm.study.plan import STEP_VERSIONS
@@ -60,6 +62,11 @@ def group_tables(output):
     found = {path.name: path.read_text() for path in (output / "group").glob("*.tsv")}
     assert {"phenotypes.tsv", "sse_modes.tsv"} <= set(found)
     return found
+
+
+def examples(page, language):
+    text = (workflow_root() / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
 
 
 def wait_until(condition, seconds=120):
@@ -152,7 +159,7 @@ def planned_rules(config, *flags):
 def steps_of(*methods):
     """The steps that are shared, or belong to these methods."""
     others = {s for name in METHODS if name not in methods for s in module_of(name).STEP_VERSIONS}
-    return set(STEP_VERSIONS) - others - set(surface.STEP_VERSIONS)
+    return set(STEP_VERSIONS) - others - {*surface.STEP_VERSIONS, *sensitivity.STEP_VERSIONS}
 
 
 def table(path):

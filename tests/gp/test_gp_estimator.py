@@ -217,3 +217,15 @@ def test_the_manual_example_runs(tmp_path, monkeypatch):
     exec(re.findall(r"```python\n(.*?)```", page, re.S)[0], names)
     assert names["gp"].components_["frequency"][0] == pytest.approx(10, abs=0.2)
     assert (names["result"]["difference"].mean("time") > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("flag", "known"),
+    [("", [True, True]), ("weak", [False, False]), ("decay at limit", [True, False])],
+)
+def test_phenotypes_leave_out_what_is_no_estimate(flag, known):
+    from eigenrhythm.study.steps.gp_rows import phenotype_row
+
+    values = {"frequency_hz": 10.0, "decay_time_s": 0.2, "variance_share": 0.1}
+    row = phenotype_row([{"component": "oscillator", "flag": flag, **values}])
+    assert np.isfinite(list(row.values())).tolist() == [*known, True]

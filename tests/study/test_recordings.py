@@ -151,8 +151,8 @@ def steps_that_differ(first, second):
     [
         ({"sse": {"order": 8}}, {"mvar", "null", "modes"}),
         ({"sse": {"alpha": 0.05}}, {"modes"}),
-        ({"sse": {"band": [2, 40]}}, {"null", "modes"}),
-        ({"seed": 1}, {"null", "modes", "networks", "oca"}),
+        ({"sse": {"band": [2, 40]}}, {"null", "modes", "agreement"}),
+        ({"seed": 1}, {"null", "modes", "networks", "oca", "agreement"}),
         ({"oca": {"max_duration": 30}}, {"oca"}),
         ({"oca": {"n_surrogates": 99}}, {"oca_summary"}),
         ({"sources": {"atlas": "aal38"}}, {"parcellation"}),
@@ -162,7 +162,8 @@ def steps_that_differ(first, second):
         ({"group": {"n_splits": 9}}, {"networks"}),
         (
             {"subjects": ("00", "01")},
-            {"tables", "networks", "sse_group_figures", "oca_group_figures"},
+            {"tables", "networks", "sse_group_figures", "oca_group_figures"}
+            | {"agreement", "agreement_figures"},
         ),
     ],
 )

@@ -12,26 +12,7 @@ import xarray as xr
 from PIL import Image
 
 from eigenrhythm.core.files import PROVENANCE
-from tests.helpers import command, group_tables, listing, small_study, wait_until
-
-PARENT = """
-import eigenrhythm
-
-study = eigenrhythm.read_config("config.yaml")
-
-module rhythms:
-    snakefile: eigenrhythm.snakefile()
-    config: study
-    prefix: {prefix}
-
-use rule * from rhythms as rhythms_*
-
-rule mine:
-    default_target: True
-    input: study["output"] + "/group/sse_modes.tsv"
-    output: "copy.tsv"
-    shell: "cp {{input:q}} {{output}}"
-"""
+from tests.helpers import command, examples, group_tables, listing, small_study, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +73,8 @@ def test_as_a_module_it_gives_the_same_modes(undisturbed, tmp_path):
     small_study(tmp_path, seed=7)
 
     def snakemake(prefix):
-        (tmp_path / "Snakefile").write_text(PARENT.format(prefix=prefix))
+        [example] = examples("clusters", "snakemake")
+        (tmp_path / "Snakefile").write_text(example.replace('x: study["output"]', f"x: {prefix}"))
         words, cache = [sys.executable, "-m", "snakemake", "-c2"], {"XDG_CACHE_HOME": str(tmp_path)}
         return subprocess.run(
             words, cwd=tmp_path, capture_output=True, text=True, env=os.environ | cache

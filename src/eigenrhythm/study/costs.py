@@ -1,7 +1,11 @@
 """Rough time and disk of a study, from rates measured on one core of a 2020s server."""
 
+from typing import TYPE_CHECKING
+
 from eigenrhythm.study.config import Config
-from eigenrhythm.study.survey import Survey
+
+if TYPE_CHECKING:  # it loads MNE, which starting a run does not need
+    from eigenrhythm.study.survey import Survey
 
 _JOB_SECONDS = 2.0
 _GROUP_SECONDS = 30.0
@@ -11,13 +15,15 @@ _OTHER_METHODS = {"oca": (60.0, 2.0), "nmf": (15.0, 40.0), "hmm": (20.0, 3.0), "
 _STEP_SECONDS = {"anatomy": 20, "simulate": 4, "surface_forward": 5, "oca": 5}
 
 
-def study_cost(config: Config, surveys: list[Survey], n_parcels: int | None) -> tuple[float, float]:
+def study_cost(
+    config: Config, surveys: list["Survey"], n_parcels: int | None
+) -> tuple[float, float]:
     """CPU seconds and megabytes."""
     costs = [_recording_cost(config, each, n_parcels) for each in surveys]
     return _GROUP_SECONDS + sum(time for time, _ in costs), sum(disk for _, disk in costs)
 
 
-def _recording_cost(config: Config, survey: Survey, n_parcels: int | None) -> tuple[float, float]:
+def _recording_cost(config: Config, survey: "Survey", n_parcels: int | None) -> tuple[float, float]:
     samples, sensors = survey.seconds * config.preprocess.sfreq, survey.info["nchan"]
     seconds, size = _JOB_SECONDS + 1e-7 * survey.n_recorded_values, 4.0 * sensors * samples
     if n_parcels:
@@ -37,6 +43,6 @@ def _recording_cost(config: Config, survey: Survey, n_parcels: int | None) -> tu
 
 def step_weight(config: Config, step: str) -> float:
     """A job's usual seconds, to weigh what is left of a run against what is done."""
-    if step.endswith("null"):
+    if step in ("null", "sensitivity_fit"):
         return 1 + 0.012 * config.sse.n_permutations
     return _STEP_SECONDS.get(step, 1.0)

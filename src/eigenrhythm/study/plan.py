@@ -29,8 +29,8 @@ _SHARED_VERSIONS = {
     "parcellate": 1,
     "orthogonalize": 1,
     **surface.STEP_VERSIONS,
-    "tables": 1,
-    "report": 1,
+    "tables": 2,
+    "report": 2,
 }
 # Formats whose reading changed after the step's own version, so that only their results are remade.
 _READER_VERSIONS = {ending: {"reader": 2} for ending in (".csv", ".tsv")}

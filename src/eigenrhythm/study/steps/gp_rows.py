@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.gp.fitted import AT_EDGE
+from eigenrhythm.gp.fitted import AT_EDGE, AT_LIMIT, WEAK
 from eigenrhythm.gp.settings import OSCILLATOR
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import Contribution, Row, rows_of
@@ -40,10 +40,11 @@ def component_rows(fit: xr.Dataset) -> list[Row]:
 def phenotype_row(components: list[Row]) -> Row:
     row = {}
     for each in components:
-        # An oscillator held at the edge of its range describes the range, not the person.
-        known, prefix = np.nan if each["flag"] == AT_EDGE else 1.0, f"gp_{each['component']}"
+        # A value held at a bound describes the bound, and a weak oscillator may be noise.
+        prefix, doubtful = f"gp_{each['component']}", each["flag"] in (AT_EDGE, WEAK)
         if each["component"].startswith(OSCILLATOR):
-            row[f"{prefix}_frequency_hz"] = known * each["frequency_hz"]
-        row[f"{prefix}_decay_time_s"] = known * each["decay_time_s"]
+            row[f"{prefix}_frequency_hz"] = np.nan if doubtful else each["frequency_hz"]
+        bounded = doubtful or each["flag"] == AT_LIMIT
+        row[f"{prefix}_decay_time_s"] = np.nan if bounded else each["decay_time_s"]
         row[f"{prefix}_share"] = each["variance_share"]
     return row

@@ -1,0 +1,8 @@
+# Eigenmodes of the Human Connectome Project's resting MEG, each on the person's own head.
+input:
+  hcp: HCP # where the packages were unpacked
+on_error: skip
+preprocess: # the files have been cleaned
+  highpass: null
+  bad_channel_ratio: null
+  bad_segment_ratio: null

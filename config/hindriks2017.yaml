@@ -1,0 +1,12 @@
+# The settings of Hindriks, Micheli, Mantini and Deco (2017), on the Human Connectome Project's MEG.
+input:
+  hcp: HCP
+methods: [nmf]
+preprocess:
+  sfreq: 127.1569
+  highpass: null
+  bad_channel_ratio: null
+  bad_segment_ratio: null
+nmf:
+  band: [6, 13]
+  power: bandpassed_norm # the default, mean_square, is far faster
