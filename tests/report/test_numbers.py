@@ -24,7 +24,7 @@ def test_each_kind_of_artist_gives_what_was_drawn(tmp_path):
     figure = new_figure(8, 3)
     lines, bars, cells = figure.subplots(1, 3)
     lines.plot([1, 2], [-3e-20, 4], label=literal("=$a$"))
-    lines.scatter([5], [6], c=[7], label="dots")
+    lines.scatter([5], [6], c=[7], label="_dots")
     lines.errorbar([1], [2], yerr=[0.5], fmt="none", label="errors")
     lines.axhline(3, label="level")
     lines.axline((2, 1), slope=3, label="slope")
@@ -38,7 +38,7 @@ def test_each_kind_of_artist_gives_what_was_drawn(tmp_path):
     rows, sidecar = saved(figure, tmp_path)
     assert values(rows, "'=$a$", "x", "y") == [[1, -3e-20], [2, 4]]
     assert values(rows, "slope", "x", "y") == [[2, 1], [3, 4]]
-    assert values(rows, "dots", "x", "y", "value") == [[5, 6, 7]]
+    assert values(rows, "_dots", "x", "y", "value") == [[5, 6, 7]]
     assert values(rows, "errors", "x", "y", "y_end") == [[1, 1.5, 2.5]]
     np.testing.assert_equal(values(rows, "level", "x", "y")[0], [np.nan, 3])
     np.testing.assert_equal(values(rows, "band", "x", "x_end", "y"), [[7, 13, np.nan]])

@@ -1,5 +1,6 @@
 """The numbers that a figure shows, read from its artists."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -64,8 +65,12 @@ def marks_of(axes: Axes) -> list[Marks]:
 
 
 def plain(label: str) -> str:
-    """A label as it is shown. Matplotlib's own start with an underscore."""
-    return "" if label.startswith("_") else label.replace(r"\$", "$")
+    """A label as it is shown. Matplotlib's own stand for none."""
+    return (
+        ""
+        if re.fullmatch(r"_(child\d+|container\d+|no_?legend_)", label)
+        else label.replace(r"\$", "$")
+    )
 
 
 def _artists(axes: Axes) -> Iterator[tuple[Artist, str, Columns]]:
