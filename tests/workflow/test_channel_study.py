@@ -105,9 +105,9 @@ def test_report_is_self_contained_and_keeps_users_text_as_text(study):
     assert "sub-99_run-1 was excluded: fell &lt;asleep&gt;" in page
     assert "not recorded: 10." in page
     assert "absent in some recordings: Fp1." in page
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not re.search(r'src="(?!data:)|href="(?!data:|#|group/)', page)
     images = re.findall(r'base64,([^"]+)', page)
-    assert len(images) == 6 + 1 + 2 + 2  # recordings, modes, components, and their statistics
+    assert len(images) == 1 + 2 + 2  # modes, components, and their statistics
     assert all(
         matplotlib.image.imread(io.BytesIO(base64.b64decode(i))).std() > 0.05 for i in images
     )

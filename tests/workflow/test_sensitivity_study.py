@@ -33,7 +33,8 @@ def test_the_main_analysis_is_left_alone(study):
     results, before = study
     after = listing(results)
     changed = {path.name for path in before if path.is_file() and after[path] != before[path]}
-    assert changed == {"report.html", "report.log", "config.json", "workflow.txt"}
+    pages = {path.name for path in (results / "group/pages").iterdir()}
+    assert changed - pages == {"report.html", "report.log", "config.json", "workflow.txt"}
 
 
 def test_each_variant_finds_the_planted_rhythm(study):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from eigenrhythm.core.cells import as_written
 from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.core.files import PathLike
 from eigenrhythm.study.user_tables import Row, read_rows, with_numbers
@@ -21,7 +22,7 @@ def read_events(path: PathLike) -> pd.DataFrame:
         }
     )
     names = [row.cells.get("trial_type", row.cells.get("value", "event")) for row in rows]
-    events["trial_type"] = pd.Series(names, dtype=str)
+    events["trial_type"] = pd.Series(as_written(names, path), dtype=str)
     unknown = events["onset"].isna() | (events["trial_type"] == "")
     if unknown.any():
         warn(f"{unknown.sum()} event(s) in {path.name} have no onset or type, and are left out.")

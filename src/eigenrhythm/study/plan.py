@@ -200,6 +200,7 @@ class Study:
                 return {
                     "recordings": self.entities(),
                     "excluded": [[each.name, each.exclude] for each in self.excluded],
+                    "selected": config.input.select,
                     "unmatched": self.unmatched_participants(),
                     "methods": self.methods,
                     "analyses": self.analyses,

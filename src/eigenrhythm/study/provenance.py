@@ -5,6 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from eigenrhythm.core.libraries import library_versions
+
 _FILES_NAMED = 8  # more under one name are given by their count and one checksum
 # These grow with the study, and covariates have no place in a figure that gets passed around.
 _SUMMARISED = ("recordings", "participants")
@@ -17,6 +19,7 @@ def describe(
         "step": step,
         "step_version": version,
         "seed": seed,
+        "libraries": library_versions(),
         "settings": {
             name: _summary(value) if name in _SUMMARISED and value else value
             for name, value in settings.items()

@@ -28,10 +28,10 @@ FIGURES = "group/figures/gp"
 TABLES = {"gp_components": COMPONENTS}
 STEP_VERSIONS = {
     "gp": 1,
-    "gp_figure": 1,
+    "gp_figure": 2,
     "gp_contrast": 1,
     "gp_group": 1,
-    "gp_group_figures": 1,
+    "gp_group_figures": 2,
 }
 ENVELOPE_STEP = 0.05  # s between the instants at which envelopes are compared
 _MODEL = {"oscillators", "integrators", "epoch_duration", "n_pca_components"}

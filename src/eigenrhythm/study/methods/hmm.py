@@ -22,7 +22,7 @@ CLUSTERS = "group/hmm_clusters.tsv"
 FIGURES = "group/figures/hmm"
 
 TABLES: dict[str, str] = {}
-STEP_VERSIONS = {"hmm": 1, "hmm_states": 1, "hmm_spectra": 1, "hmm_events": 1, "hmm_figures": 1}
+STEP_VERSIONS = {"hmm": 1, "hmm_states": 1, "hmm_spectra": 1, "hmm_events": 1, "hmm_figures": 2}
 
 Names = Annotated[list[str], Field(min_length=1)]
 LagSet = list[Count] | dict[Literal["max_lag", "lapse", "offset"], int | float]

@@ -21,7 +21,7 @@ MAPS = "group/nmf_maps"
 FIGURES = "group/figures/nmf"
 
 TABLES = {"nmf_contributions": CONTRIBUTIONS}
-STEP_VERSIONS = {"nmf_power": 1, "nmf": 1, "nmf_maps": 1, "nmf_figures": 1}
+STEP_VERSIONS = {"nmf_power": 1, "nmf": 1, "nmf_maps": 1, "nmf_figures": 2}
 _Share = Annotated[float, Field(gt=0, lt=1)]
 
 
@@ -83,6 +83,7 @@ def report_inputs(study: "Study") -> dict[str, Any]:
         "nmf": FIT,
         "nmf_generators": GENERATORS,
         "nmf_fingerprints": FINGERPRINTS,
+        "nmf_contributions": CONTRIBUTIONS,
         "nmf_maps": MAPS,
         "nmf_figures": FIGURES,
         "nmf_truth": [paths.TRUTH] if study.config.simulation else [],

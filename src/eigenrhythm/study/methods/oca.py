@@ -20,7 +20,7 @@ COUPLING = "group/oca_coupling.tsv"
 FIGURES = "group/figures/oca"
 
 TABLES = {"oscillators": OSCILLATORS, "coupling": COUPLING}
-STEP_VERSIONS = {"oca": 1, "oca_summary": 1, "oca_figure": 1, "oca_group_figures": 1}
+STEP_VERSIONS = {"oca": 1, "oca_summary": 1, "oca_figure": 2, "oca_group_figures": 2}
 
 
 class OCA(Section):
@@ -87,6 +87,7 @@ def table_inputs(study: "Study") -> dict[str, Any]:
 def report_inputs(study: "Study") -> dict[str, Any]:
     return {
         "coupling": COUPLING,
+        "oca_oscillators": OSCILLATORS,
         "oca_group_figures": FIGURES,
         "oca_figures": study.for_all(FIGURE),
     }

@@ -29,8 +29,8 @@ STEP_VERSIONS = {
     "modes": 1,
     "networks": 1,
     "regression": 1,
-    "sse_figure": 1,
-    "sse_group_figures": 1,
+    "sse_figure": 2,
+    "sse_group_figures": 2,
 }
 
 

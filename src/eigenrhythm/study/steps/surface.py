@@ -32,7 +32,9 @@ def write_gain(job: Job) -> None:
         {"gain": (("channel", "source", "axis"), gain.astype(np.float32), unit)},
         {"channel": surface.sensor_names(info), "axis": list("xyz")},
     )
-    write_step(job, job.output.gain, stored, "gain", {"sensor_height_mm": heights})
+    described = head.description if head else "fsaverage, aligned by its fiducials"
+    found = {"sensor_height_mm": heights, "surface_head": described}
+    write_step(job, job.output.gain, stored, "gain", found)
 
 
 def read_gain(path: str, channels: list[str]) -> tuple[Array, Quality]:
