@@ -1,12 +1,11 @@
 """Linear models with a random intercept per participant, fitted by REML."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, stats
-from statsmodels.regression.linear_model import OLS
-from statsmodels.regression.mixed_linear_model import MixedLM, MixedLMParams
 
 from eigenrhythm.core.signal import Array
 from eigenrhythm.group.estimate import ESTIMATED, NotEstimatedError
@@ -14,6 +13,7 @@ from eigenrhythm.group.estimate import ESTIMATED, NotEstimatedError
 MIN_PEOPLE = 3
 SLOPES = ("overall", "within", "between")
 _LOG_RATIOS = np.linspace(-12, 16, 29)  # of between-person to residual variance
+_MAX_WEIGHT = 4  # of one person's rows over another's, which bounds a negative ratio
 
 
 @dataclass(frozen=True)
@@ -24,26 +24,68 @@ class MixedFit:
     residual_variance: float
 
 
-def fit_random_intercept(outcome: Array, design: Array, people: Array) -> MixedFit:
-    """Maximises statsmodels' REML likelihood over its one free parameter, the variance ratio.
+@dataclass(frozen=True)
+class Uncertainty:
+    """Of the coefficients, when the residual and the between-person variance are estimates."""
 
-    `MixedLM.fit` often fails or stops short when that ratio is near zero; a search along a line
-    cannot. At zero, the answer is that of ordinary least squares.
+    cov: Array  # as if they were known
+    adjusted: Array
+    gradients: Array  # of `cov` by each variance
+    doubt: Array  # the covariance of the two variances
+
+    def reference(self, contrasts: Array) -> tuple[float, float]:
+        """Kenward and Roger's denominator degrees of freedom, and their factor for F."""
+        k = len(contrasts)
+        parts = np.linalg.solve(
+            contrasts @ self.cov @ contrasts.T, contrasts @ self.gradients @ contrasts.T
+        )
+        traces = np.einsum("iaa->i", parts)
+        a1, a2 = traces @ self.doubt @ traces, np.einsum("ij,iab,jba", self.doubt, parts, parts)
+        # Their formula matches F's variance, which exists only above 4 degrees of freedom.
+        if k == 1 or 2 * k / a2 < 4.01:
+            return float(2 * k / a2), 1.0
+        b, g = (a1 + 6 * a2) / (2 * k), ((k + 1) * a1 - (k + 4) * a2) / ((k + 2) * a2)
+        c1, c2, c3 = b * np.array([g, k - g, k + 2 - g]) / (3 * k + 2 * (1 - g))
+        mean, variance = 1 / (1 - a2 / k), 2 / k * (1 + c1) / ((1 - c2) ** 2 * (1 - c3))
+        if (excess := k * variance / (2 * mean**2) - 1) <= 0:
+            return float(2 * k / a2), 1.0
+        df = 4 + (k + 2) / excess
+        return float(df), float(df / (mean * (df - 2)))
+
+
+def fit_random_intercept(outcome: Array, design: Array, people: Array) -> MixedFit:
+    """Maximises the REML likelihood over its one free parameter, the variance ratio.
+
+    General optimisers often fail or stop short when that ratio is near zero; a search along a
+    line cannot. At zero, the answer is that of ordinary least squares.
     """
+    repeated = len(set(people)) < len(people)
+    ratio = _best_ratio(_reml_cost(outcome, design, people)) if repeated else 0.0
+    return _fit_at(ratio, outcome, design, people)
+
+
+def _fit_at(ratio: float, outcome: Array, design: Array, people: Array) -> MixedFit:
     _, index, counts = np.unique(people, return_inverse=True, return_counts=True)
-    ratio = _best_ratio(outcome, design, index) if counts.max() > 1 else 0.0
     # Taking this share of each person's mean from their rows makes the errors independent.
     share = (1 - (1 + counts * ratio) ** -0.5)[index, None]
     columns = np.column_stack([outcome, design])
     whitened = columns - share * person_means(columns, people)
-    fit = OLS(whitened[:, 0], whitened[:, 1:]).fit()
-    return MixedFit(fit.params, fit.bse, ratio * fit.scale, fit.scale)
+    inverse = np.linalg.pinv(whitened[:, 1:])
+    estimates = inverse @ whitened[:, 0]
+    residuals = whitened[:, 0] - whitened[:, 1:] @ estimates
+    scale = float(residuals @ residuals) / (len(design) - design.shape[1])
+    return MixedFit(estimates, np.sqrt(scale * (inverse**2).sum(axis=1)), ratio * scale, scale)
 
 
 def kenward_roger(fit: MixedFit, design: Array, people: Array, column: int) -> tuple[float, float]:
-    """A coefficient's standard error and degrees of freedom, when the variances are estimates.
+    """A coefficient's standard error and degrees of freedom, when the variances are estimates."""
+    found = uncertainty(fit, design, people)
+    df, _ = found.reference(np.eye(design.shape[1])[[column]])
+    return float(np.sqrt(found.adjusted[column, column])), df
 
-    As rows of person means and of departures from them, the errors are independent. `slopes` are
+
+def uncertainty(fit: MixedFit, design: Array, people: Array) -> Uncertainty:
+    """As rows of person means and of departures from them, the errors are independent. `slopes` are
     the derivatives of each row's log variance by the residual and the between-person variance.
     """
     _, first, counts = np.unique(people, return_index=True, return_counts=True)
@@ -59,30 +101,60 @@ def kenward_roger(fit: MixedFit, design: Array, people: Array, column: int) -> t
     pp = p[:, None] @ p
     doubt = 2 * np.linalg.inv((slopes * freedom) @ slopes.T + np.einsum("ijaa->ij", pp - 2 * q))
     adjusted = cov + 2 * cov @ np.einsum("ij,ijab->ab", doubt, q - pp)
-    gradient = (cov @ p)[:, column, column]
-    df = 2 * cov[column, column] ** 2 / (gradient @ doubt @ gradient)
-    return float(np.sqrt(adjusted[column, column])), float(df)
+    return Uncertainty(cov, adjusted, cov @ p, doubt)
+
+
+def boundary_uncertainty(outcome: Array, design: Array, people: Array) -> Uncertainty:
+    """That of least squares, for a fit whose between-person variance is zero.
+
+    Such a fit wants a negative covariance within people. Rounding that up to zero inflates the
+    errors between people only when they are small, and so makes tests conservative. Here it is
+    kept, and a balanced design gets the exact tests of the analysis of variance.
+    """
+    _, first, counts = np.unique(people, return_index=True, return_counts=True)
+    least = -(1 - 1e-6) * (_MAX_WEIGHT - 1) / (_MAX_WEIGHT * counts.max() - counts.min())
+    ratio = _minimum(_reml_cost(outcome, design, people), least, 0.0)
+    fit, bread = _fit_at(ratio, outcome, design, people), np.linalg.inv(design.T @ design)
+    sums = counts[:, None] * person_means(design, people)[first] @ bread
+    gradients = np.array([bread, sums.T @ sums])
+    cov = fit.residual_variance * gradients[0] + fit.between_variance * gradients[1]
+    return Uncertainty(cov, cov, gradients, uncertainty(fit, design, people).doubt)
 
 
 def person_means(columns: Array, people: Array) -> Array:
-    return np.asarray(pd.DataFrame(columns).groupby(people).transform("mean"))
+    _, index, counts = np.unique(people, return_inverse=True, return_counts=True)
+    columns = np.reshape(columns, (len(index), -1))
+    sums = np.zeros((len(counts), columns.shape[1]))
+    np.add.at(sums, index, columns)
+    return np.asarray(sums / counts[:, None])[index]
 
 
-def _best_ratio(outcome: Array, design: Array, index: Array) -> float:
-    model = MixedLM(outcome, design, index)
-    model.reml, model.cov_pen, model.fe_pen = True, None, None  # otherwise set by `fit`
+def _reml_cost(outcome: Array, design: Array, people: Array) -> Callable[[float], float]:
+    """Minus twice the log likelihood, less a constant, as a function of the variance ratio."""
+    _, first, counts = np.unique(people, return_index=True, return_counts=True)
+    columns = np.linalg.qr(np.column_stack([design, outcome]))[0]  # changes only the constant
+    means = person_means(columns, people)
+    within, means = np.linalg.qr(columns - means, mode="r"), means[first]
+    powers = np.append(np.ones(design.shape[1]), len(design) - design.shape[1])
 
-    def cost(log_ratio: float) -> float:
-        ratio = np.array([[np.exp(log_ratio)]])
-        params = MixedLMParams.from_components(np.zeros(design.shape[1]), cov_re=ratio)
-        return -float(model.loglike(params, profile_fe=True))
+    def cost(ratio: float) -> float:
+        between = means * np.sqrt(counts / (1 + counts * ratio))[:, None]
+        pivots = np.diagonal(np.linalg.qr(np.vstack([within, between]), mode="r"))
+        return float(np.log1p(counts * ratio).sum() + powers @ np.log(pivots**2))
 
-    best = int(np.nanargmin([cost(value) for value in _LOG_RATIOS]))
+    return cost
+
+
+def _best_ratio(cost: Callable[[float], float]) -> float:
+    best = int(np.nanargmin([cost(ratio) for ratio in np.exp(_LOG_RATIOS)]))
     if best == 0:
         return 0.0
-    bounds = (_LOG_RATIOS[best] - 1, _LOG_RATIOS[best] + 1)
-    found = optimize.minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-7})
-    return float(np.exp(found.x))
+    middle = _LOG_RATIOS[best]
+    return float(np.exp(_minimum(lambda value: cost(np.exp(value)), middle - 1, middle + 1)))
+
+
+def _minimum(cost: Callable[[float], float], low: float, high: float) -> float:
+    return float(optimize.minimize_scalar(cost, bounds=(low, high), options={"xatol": 1e-8}).x)
 
 
 def frequency_slopes(score: Array, frequency: Array, people: Array) -> pd.DataFrame:
@@ -119,7 +191,7 @@ def _slope(slope: str, score: Array, frequency: Array, people: Array) -> dict[st
     if slope == "overall":
         terms = {slope: frequency - frequency.mean()}
     design = np.column_stack([np.ones(n), *terms.values()])
-    if OLS(score, design).fit().rsquared > 1 - 1e-12:
+    if np.var(score - design @ np.linalg.lstsq(design, score)[0]) <= 1e-12 * np.var(score):
         raise NotEstimatedError("frequency determines the score exactly")
     fit, column = fit_random_intercept(score, design, people), 1 + list(terms).index(slope)
     estimate, error, freedom = fit.estimates[column], fit.errors[column], float(df[level])
