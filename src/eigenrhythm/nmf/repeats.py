@@ -1,11 +1,11 @@
 """Which recordings repeat each other: runs if most people have several, and otherwise halves."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core.repeats import nth_recordings
 from eigenrhythm.core.signal import Array
 
 
@@ -30,12 +30,12 @@ def find_repeats(
         power = recordings[index]["power"].values[epochs]
         return Part(index, subjects[index], tasks[index], epochs, power, frequency.values)
 
-    seen, runs = Counter[tuple[str, str]](), dict[int, list[Part]]()
-    for index, key in enumerate(zip(subjects, tasks, strict=True)):
-        whole = part(index, slice(None), recordings[index]["relative_frequency"])
-        runs.setdefault(seen[key], []).append(whole)
-        seen[key] += 1
-    common = [parts for parts in runs.values() if 2 * len(parts) > len(seen)]
+    runs = nth_recordings(subjects, tasks)
+    common = [
+        [part(index, slice(None), recordings[index]["relative_frequency"]) for index in run]
+        for run in runs
+        if 2 * len(run) > len(runs[0])
+    ]
     if len(common) > 1:
         return "runs", common
     halves: list[list[Part]] = [[], []]
