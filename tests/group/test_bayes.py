@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from eigenrhythm.group.bayes import Posterior, bayesian_slope
+from eigenrhythm.group.estimate import NotEstimatedError
+
+
+def cohort(rng, counts, slope=0.5, spread=0.6):
+    people = np.repeat(np.arange(len(counts)), counts)
+    x = rng.normal(size=len(people))
+    y = slope * x + rng.normal(0, spread, len(counts))[people] + rng.normal(0, 0.5, len(people))
+    return y, np.column_stack([np.ones_like(x), x - x.mean()]), people
+
+
+def brute_force(y, design, people):
+    """Full covariance matrices, on a fixed grid of both log SDs."""
+    logs = np.arange(-11, 6, 0.2)
+    sd, between = (each.ravel() for each in np.meshgrid(np.exp(logs), np.exp(logs)))
+    prior = np.diag([2.5**2, 1.0][: design.shape[1]])
+    cov = design @ prior @ design.T + np.multiply.outer(sd**2, np.eye(len(y)))
+    cov += np.multiply.outer(between**2, people[:, None] == people)
+    solved = np.linalg.solve(cov, np.column_stack([y, design @ prior[:, -1]])[None])
+    mass = -0.5 * (np.linalg.slogdet(2 * np.pi * cov)[1] + solved[..., 0] @ y)
+    for each in (sd, between):
+        mass += np.log(2 * 0.2 * each) + stats.t.logpdf(each, 3, scale=2.5)
+    evidence = special.logsumexp(mass)
+    slope, explained = (solved.swapaxes(1, 2) @ design[:, -1]).T
+    return evidence, np.exp(mass - evidence), slope, 1 - explained, between
+
+
+@pytest.mark.parametrize("n_columns", [1, 2])
+@pytest.mark.parametrize(
+    ("counts", "spread", "outlier"),
+    [
+        ([3, 1, 2, 4], 0.6, 0),
+        ([3] * 4, 0, 0),
+        ([1] * 8, 0.6, 0),
+        ([2, 1, 1, 1, 1], 1, 0),
+        ([3] * 4, 0.6, 90),
+    ],
+)
+def test_leave_one_out_equals_refits(rng, counts, spread, outlier, n_columns):
+    y, design, people = cohort(rng, counts, spread=spread)
+    y[0] += outlier
+    data = (y / y.std(), design[:, :n_columns], people)
+    whole, ours = brute_force(*data)[0], Posterior(*data)
+    refits = [brute_force(*(np.delete(each, row, 0) for each in data))[0] for row in range(len(y))]
+    assert ours.log_evidence == pytest.approx(whole, abs=1e-3)
+    np.testing.assert_allclose(ours.leave_one_out(), whole - np.array(refits), atol=2e-3)
+
+
+def test_posterior_equals_brute_force(rng):
+    data = cohort(rng, [3, 1, 2, 4, 2])
+    (_, weights, means, variances, between), ours = brute_force(*data), Posterior(*data).summary()
+    sds = np.sqrt(variances.clip(1e-16))
+    below = [weights @ stats.norm.cdf(v, means, sds) for v in (ours["ci_low"], ours["ci_high"], 0)]
+    np.testing.assert_allclose(below, [0.025, 0.975, 1 - ours["probability_positive"]], atol=1e-4)
+    assert ours["estimate"] == pytest.approx(weights @ means, abs=1e-4)
+    assert ours["between_sd"] == pytest.approx(weights @ between, abs=1e-3)
+
+
+def test_a_large_study_finds_the_planted_slope_and_survives_an_outlier(rng):
+    y, design, people = cohort(rng, [6] * 50)
+    found = bayesian_slope(1e-20 * y, 10 + design[:, 1], people)
+    assert found["ci_low"] < 0.5 / y.std(ddof=1) < found["ci_high"] < found["ci_low"] + 0.2
+    assert found["favoured"] == "frequency"
+    assert bayesian_slope(y, rng.normal(10, 1, 300), people)["favoured"] != "frequency"
+    y[0] = 500
+    whole, rest = Posterior(y, design, people), Posterior(y[1:], design[1:], people[1:])
+    assert whole.leave_one_out()[0] == pytest.approx(whole.log_evidence - rest.log_evidence)
+
+
+@pytest.mark.parametrize(
+    ("score", "frequency", "people", "reason"),
+    [
+        ([1, 2, 3, 5], [1, 3, 2, 4], "aabb", "2 participant"),
+        ([1, 2, 3, 5], [9, 9, 9, 9], "aabc", "same frequency"),
+        ([1, 2, 3, 4], [1, 2, 3, 4], "abcd", "exactly"),
+        ([1, 2, 3, 5], [1, 2, 3, 4], "abcd", "4 modes"),
+        ([1, 1, 3, 3, 7, 7], [1, 2, 3, 5, 4, 6], "aabbcc", "exactly"),
+    ],
+)
+def test_what_the_data_cannot_support(score, frequency, people, reason):
+    with pytest.raises(NotEstimatedError, match=reason):
+        bayesian_slope(np.array(score, float), np.array(frequency, float), np.array(list(people)))
