@@ -1,0 +1,71 @@
+"""What the page says about the user's questions, the Bayesian regression and reliability."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eigenrhythm.group.estimate import ESTIMATED
+from eigenrhythm.report import statistics_text as text
+from eigenrhythm.study.job import Job
+from eigenrhythm.study.result_tables import read_table
+
+_MAX_MAPS, _MAX_TASKS = 3, 2  # figures on the page; the folder has them all
+_TEXT = ("term", "contrast", "comparison", "channel", "other_channel", "left_out", "outcome_unit")
+
+
+def read_statistics(job: Job, name: str) -> pd.DataFrame:
+    """Empty if the study has no such table."""
+    path = getattr(job.input, name, None)
+    return read_table(path, _TEXT) if path else pd.DataFrame(columns=["status"])
+
+
+def estimated(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["status"] == ESTIMATED]
+
+
+def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
+    bayes, effects, iccs, prints = (
+        read_statistics(job, f"statistics_{name}")
+        for name in ("bayes", "effects", "reliability", "fingerprints")
+    )
+    settings, folder = job.settings["config"]["statistics"], Path(job.input.statistics_figures)
+    methods, references = text.methods(settings, *map(estimated, (bayes, effects, iccs, prints)))
+    tasks = sorted(set(estimated(iccs)["task"])) if len(iccs) else []
+    return {
+        "title": "Statistics",
+        "findings": [
+            *text.question_findings(effects, settings["alpha"]),
+            *text.bayes_findings(estimated(bayes)),
+            *text.reliability_findings(estimated(iccs), estimated(prints)),
+        ],
+        "methods_text": methods,
+        "references": references,
+        "reference": " ".join(references),
+        "recording_figures": [],
+        "recording_caption": "",
+        "figures": folder,
+        "settings": settings,
+        "bayes": bayes.to_dict("records"),
+        "questions": _questions(effects),
+        "n_tests": len(estimated(effects)),
+        "shown_maps": _shown_maps(estimated(effects)),
+        "iccs": iccs.to_dict("records"),
+        "icc_figures": [
+            (task, folder / f"reliability-{number}.png")
+            for number, task in enumerate(tasks[:_MAX_TASKS], start=1)
+        ],
+        "fingerprints": prints.to_dict("records"),
+    }
+
+
+def _questions(effects: pd.DataFrame) -> list[list[dict[Any, Any]]]:
+    if effects.empty:
+        return []
+    return [rows.to_dict("records") for _, rows in effects.groupby("question", sort=False)]
+
+
+def _shown_maps(tests: pd.DataFrame) -> list[int]:
+    if tests.empty:
+        return []
+    return tests.dropna(subset="n_places").nsmallest(_MAX_MAPS, "p_value")["test"].tolist()

@@ -1,0 +1,29 @@
+"""What statistics over the table of phenotypes must take care of."""
+
+import re
+
+import pandas as pd
+
+from eigenrhythm.group.design import natural_order
+from eigenrhythm.group.estimate import NotEstimatedError
+from eigenrhythm.study.recordings import ENTITIES
+from eigenrhythm.study.variables import MAPS, described
+
+
+def in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """So that no result depends on how recordings were listed. The index keeps their positions."""
+    names = [list(map(natural_order, row)) for row in table[list(ENTITIES)].to_numpy()]
+    return table.iloc[sorted(range(len(table)), key=names.__getitem__)]
+
+
+def unit_of(column: str, table: pd.DataFrame, descriptions: list[dict[str, str]]) -> str:
+    """Power has its unit in another column, which must be the same in all of these rows."""
+    if not (
+        row := described(column.removesuffix("_map") if column in MAPS else column, descriptions)
+    ):
+        return ""
+    if not (named := re.search(r"\bin (\w+_unit)\b", row["description"])):
+        return row["unit"]
+    if len(units := sorted(set(table[named[1]].dropna()))) > 1:
+        raise NotEstimatedError(f"{column} is in different units ({', '.join(units)})")
+    return "".join(units)

@@ -1,0 +1,79 @@
+from eigenrhythm.study.analyses import statistics
+from eigenrhythm.study.methods import sse
+
+
+rule bayes:
+    input:
+        components=sse.COMPONENTS,
+        scores=sse.SCORES,
+    output:
+        bayes=paths.with_sidecar(statistics.BAYES),
+    log:
+        paths.log("bayes", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=1000),
+    params:
+        settings=study.params("bayes"),
+    script:
+        "../../scripts/bayes.py"
+
+
+rule questions:
+    input:
+        **statistics.question_inputs(study),
+        phenotypes=paths.PHENOTYPES,
+    output:
+        effects=paths.with_sidecar(statistics.EFFECTS),
+        maps=paths.with_sidecar(statistics.MAPS),
+    log:
+        paths.log("questions", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=1500),
+    params:
+        settings=study.params("questions"),
+    script:
+        "../../scripts/questions.py"
+
+
+rule reliability:
+    input:
+        phenotypes=paths.PHENOTYPES,
+        sse=statistics.fits(study),
+    output:
+        reliability=paths.with_sidecar(statistics.RELIABILITY),
+        fingerprints=paths.with_sidecar(statistics.FINGERPRINTS),
+    log:
+        paths.log("reliability", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=1500),
+    params:
+        settings=study.params("reliability"),
+    script:
+        "../../scripts/reliability.py"
+
+
+rule statistics_figures:
+    input:
+        **statistics.figure_inputs(study),
+    output:
+        figures=directory(statistics.FIGURES),
+    log:
+        paths.log("statistics_figures", per_recording=False),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **request(mb=1500),
+    params:
+        settings=study.params("statistics_figures"),
+    script:
+        "../../scripts/statistics_figures.py"
