@@ -49,7 +49,7 @@ def test_posterior_and_leave_one_out(rng, spread):
     full, flat = sample(score, design, people), sample(score, design[:, :1], people)
     slope, theirs = full.posterior["coefficients"].values[..., 1], {}
     theirs["estimate"] = slope.mean(), mcse(slope)
-    theirs["posterior_sd"] = slope.std(), mcse(slope, method="sd")
+    theirs["posterior_sd"] = slope.std(), mcse((slope - slope.mean()) ** 2) / (2 * slope.std())
     for name, share in (("ci_low", 0.025), ("ci_high", 0.975)):
         theirs[name] = np.quantile(slope, share), mcse(slope, method="quantile", prob=share)
     for name in ("between_sd", "residual_sd"):
