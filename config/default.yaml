@@ -224,6 +224,16 @@ group:
 
 # Your own questions, as formulas, and test-retest reliability.
 statistics:
+  # Formulas to test, as [iaf_hz ~ age + group, log(alpha_power_map) ~ task].
+  questions: []
+  # The level that a factor's others are set against, as {task: rest}. Else it is the first.
+  reference: {}
+  # Over all tests of all questions: the family-wise rate, or the false discovery rate.
+  correction: holm
+  # Corrected p-values up to this are called significant.
+  alpha: 0.05
+  # For each test of a map; at least 1 / alpha - 1.
+  n_permutations: 5000
 
 # Matching of rhythms between methods.
 agreement:

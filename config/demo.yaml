@@ -13,6 +13,10 @@ hmm:
   n_states: 2
 sources:
   atlas: aal38 # aal78, the default, takes over twice as long
+statistics:
+  questions: # nothing differs between the runs, so neither should find an effect
+    - iaf_hz ~ run
+    - log(alpha_power_map) ~ run
 simulation:
   duration: 120
   frequency_difference: 1.0 # Hz by which parietal alpha is slower; try 0

@@ -7,7 +7,9 @@ import numpy as np
 
 import eigenrhythm
 from eigenrhythm.study.demo import prepare_demo
+from tests.demo_agreement import check_both_generators_are_confirmed
 from tests.helpers import command, table
+from tests.report.browser import check_report
 
 
 def contrast_slopes(folder):
@@ -44,6 +46,9 @@ def test_the_demo_recovers_what_was_planted(tmp_path):
     slopes = contrast_slopes(tmp_path)
     assert (slopes["estimate"] > 0).all()
     assert (slopes["p_value"] < 0.05).all()
+    agreed = check_both_generators_are_confirmed(tmp_path)
+    print(f"SSE and OCA agree with the truth to {agreed['error_hz'].max():.2f} Hz")
+    check_report(tmp_path / "report.html")
 
 
 def test_without_a_frequency_difference_there_is_no_slope(tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eigenrhythm.core.files import PROVENANCE
+from eigenrhythm.report import references
 from eigenrhythm.report.quality import CHECKS, flags, quality_cells
-from eigenrhythm.report.references import cited_in, in_order
 from eigenrhythm.report.shared_text import cleaning_text, sources_text
 from eigenrhythm.report.software import software_text
 from eigenrhythm.sources.forward import _HEIGHT_LIMITS
@@ -87,12 +88,12 @@ def test_versions_are_those_that_made_the_files(tmp_path):
     assert not software_text([tmp_path / "b.nc"])[1]
 
 
-def test_a_work_is_listed_once():
-    (ours,) = cited_in("(Quinn et al., 2021)")
-    theirs = (
-        "Quinn AJ, Green GGR, Hymers M 2021, Delineating between-subject heterogeneity in alpha"
-    )
-    assert in_order([ours, theirs, "Das (2024). A.", "Das (2024). B."])[1:] == [
-        "Das (2024). B.",
-        ours,
-    ]
+def test_every_work_that_the_text_can_cite_is_listed_in_order():
+    sources = Path(references.__file__).parent.glob("*.py")
+    code = " ".join(path.read_text() for path in sources if path.name != "references.py")
+    text = re.sub(r'"\s+f?"', "", code)  # joins the lines of a string
+    citations = set(re.findall(r"(?<=[(;]) ?([A-Z][\w .]+, \d{4})(?=[);])", text))
+    assert len(citations) > 15
+    assert [each for each in citations if not references.cited_in(each)] == []
+    listed = references.cited_in(text)
+    assert listed == sorted(listed, key=str.casefold)

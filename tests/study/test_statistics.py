@@ -11,6 +11,7 @@ from scipy import stats
 from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.errors import ConfigError, EigenrhythmWarning
 from eigenrhythm.core.storage import write_dataset
+from eigenrhythm.report.references import cited_in
 from eigenrhythm.report.statistics_section import context
 from eigenrhythm.report.statistics_steps import draw_statistics
 from eigenrhythm.study import paths
@@ -226,4 +227,4 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     assert "is lower for task sums than for rest within participants at O1" in said["findings"][0]
     assert any("predicts its score on alpha component 1" in each for each in said["findings"])
     assert "199 Freedman-Lane" in said["methods_text"]
-    assert len(said["references"]) == 7
+    assert len(cited_in(said["methods_text"])) == 7

@@ -27,6 +27,9 @@ AFTER_THE_FIT = {
     "regression",
     "sse_figure",
     "sse_group_figures",
+    "bayes",
+    "reliability",
+    "statistics_figures",
     "report",
 }
 

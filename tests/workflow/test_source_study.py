@@ -13,9 +13,13 @@ from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.study.demo import prepare_demo
 from eigenrhythm.study.methods import sse
 from eigenrhythm.study.plan import STEP_VERSIONS
+from tests.demo_agreement import check_both_generators_are_confirmed
 from tests.helpers import command, planned_rules, steps_of, table
+from tests.report.browser import check_report
 
 OCA_MAPS = {"oca_summary", "oca_figure", "oca_group_figures"}
+AFTER_SSE = {"tables", "bayes", "questions", "statistics_figures", "report"}
+AFTER_SSE |= {"agreement", "agreement_figures"}
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +43,14 @@ def test_planted_generators_are_found_at_their_frequency_and_place(demo, method)
     assert lobes[found["peak_channel"]].tolist() == found["generator"].tolist()
     assert (demo / "report.html").read_text().count("6 of 6 planted rhythms were found") == 2
     assert (demo / "group/figures/sse/alpha_component-1.png").exists()
+
+
+def test_sse_and_oca_confirm_each_other(demo):
+    check_both_generators_are_confirmed(demo)
+
+
+def test_the_report_works_in_a_browser(demo):
+    check_report(demo / "report.html")
 
 
 def test_parcels_are_uncorrelated(demo):
@@ -71,7 +83,7 @@ def test_only_the_report_reads_the_truth(demo):
 )
 def test_changes_rerun_nothing_upstream(demo, old, new, first):
     (demo / "changed.yaml").write_text((demo / "config.yaml").read_text().replace(old, new))
-    assert planned_rules(demo / "changed.yaml") == {*first, *sse.STEP_VERSIONS, "tables", "report"}
+    assert planned_rules(demo / "changed.yaml") == {*first, *sse.STEP_VERSIONS, *AFTER_SSE}
 
 
 def test_snakemake_itself_sees_the_same_study(demo):

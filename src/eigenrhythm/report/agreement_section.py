@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from eigenrhythm.group.links import ALPHA, MIN_POWER_RATIO
-from eigenrhythm.report.agreement_steps import recording_names
+from eigenrhythm.report.section import names_of, prose
+from eigenrhythm.report.words import listed
 from eigenrhythm.study.analyses.agreement import LINKED_METHODS, MATCHED_METHODS
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.recordings import ENTITIES
@@ -22,13 +23,13 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
         [method for method in kind if method in job.settings["methods"]]
         for kind in (MATCHED_METHODS, LINKED_METHODS)
     )
-    names = recording_names(rhythms, job.settings["recordings"])
+    names = names_of(job, rhythms)
     return {
         "title": "Agreement between methods",
-        "findings": _findings(rhythms, pairs, matched, len(phenotypes)),
-        "methods_text": _methods_text(job.settings["config"], matched, linked),
-        "references": [],
-        "reference": "Rhythms are matched by frequency and map.",
+        **prose(
+            _findings(rhythms, pairs, matched, len(phenotypes)),
+            _methods_text(job.settings["config"], matched, linked),
+        ),
         "recording_figures": [],
         "recording_caption": "",
         "recording_tables": {
@@ -43,8 +44,7 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _listed(methods: list[str]) -> str:
-    *others, last = (method.upper() for method in methods)
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(method.upper() for method in methods)
 
 
 def _findings(

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, literal, new_figure, save, tidy
+from eigenrhythm.report.section import names_of
 from eigenrhythm.study.analyses.agreement import MATCHED_METHODS
 from eigenrhythm.study.job import Job
-from eigenrhythm.study.recordings import ENTITIES
 from eigenrhythm.study.result_tables import Row, read_table
 
 _MAX_LABELS = 40
@@ -27,21 +27,15 @@ def draw_agreement(job: Job) -> None:
     rhythms, folder = read_table(job.input.rhythms), Path(job.output.figures)
     folder.mkdir(parents=True, exist_ok=True)
     if len(rhythms):
-        save(_rhythms_figure(rhythms, job.settings["recordings"]), folder / "rhythms.png")
+        save(_rhythms_figure(job, rhythms), folder / "rhythms.png")
     if (rhythms["n_methods"] > 1).any():
         ran = [method for method in MATCHED_METHODS if method in job.settings["methods"]]
         save(_estimates_figure(rhythms, ran), folder / "estimates.png")
 
 
-def recording_names(table: pd.DataFrame, recordings: list[Row]) -> pd.Series:
-    names = {tuple(each[key] for key in ENTITIES): each["name"] for each in recordings}
-    rows = table[list(ENTITIES)].itertuples(index=False, name=None)
-    return pd.Series([names[row] for row in rows], table.index, str)
-
-
-def _rhythms_figure(rhythms: pd.DataFrame, recordings: list[Row]) -> Figure:
-    names = [each["name"] for each in recordings]
-    row = recording_names(rhythms, recordings).map(names.index)
+def _rhythms_figure(job: Job, rhythms: pd.DataFrame) -> Figure:
+    names = [each["name"] for each in job.settings["recordings"]]
+    row = names_of(job, rhythms).map(names.index)
     figure = new_figure(8, 1.4 + 0.2 * min(len(names), _MAX_LABELS))
     axes, size = figure.subplots(), 24 if len(names) <= _MAX_LABELS else 5
     for count, some in rhythms.groupby("n_methods"):

@@ -81,11 +81,9 @@ def _paper(job: Job, output: Path, recordings: list[Row], methods: dict[str, Any
     }
     last = {"Software": f"{software} The random seed was {config['seed']}."}
     own = {method["title"]: method["methods_text"] for method in methods.values()}
-    cited = references.cited_in(" ".join((first | own | last).values()))
-    cited += [each for method in methods.values() for each in method["references"]]
     return {
         "paragraphs": {title: text for title, text in (first | own | last).items() if text},
-        "references": references.in_order(cited),
+        "references": references.cited_in(" ".join((first | own | last).values())),
         "versions_recorded": recorded,
     }
 

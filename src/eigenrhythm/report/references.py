@@ -1,7 +1,4 @@
-"""The works that the methods text can cite."""
-
-import re
-from collections.abc import Iterable
+"""The works that the methods text can cite, in alphabetical order."""
 
 _REFERENCES = {
     "Ambrogioni et al., 2017": "Ambrogioni, L., van Gerven, M. A. J., and Maris, E. (2017). "
@@ -16,6 +13,9 @@ _REFERENCES = {
     "Das et al., 2024": "Das, P., He, M., and Purdon, P. L. (2024). A dynamic generative model can "
     "extract interpretable oscillatory components from multichannel neurophysiological "
     "recordings. eLife. doi:10.7554/eLife.97107",
+    "Finn et al., 2015": "Finn, E. S., Shen, X., Scheinost, D., et al. (2015). Functional "
+    "connectome fingerprinting: identifying individuals using patterns of brain connectivity. "
+    "Nature Neuroscience, 18, 1664-1671.",
     "Fischl, 2012": "Fischl, B. (2012). FreeSurfer. NeuroImage, 62(2), 774-781. "
     "doi:10.1016/j.neuroimage.2012.01.021",
     "Gramfort et al., 2014": "Gramfort, A., Luessi, M., Larson, E., Engemann, D. A., Strohmeier, "
@@ -24,6 +24,8 @@ _REFERENCES = {
     "Hindriks et al., 2017": "Hindriks, R., Micheli, C., Mantini, D., and Deco, G. (2017). Human "
     "resting-state electrophysiological networks in the alpha frequency band: Evidence from "
     "magnetoencephalographic source imaging. Preprint.",
+    "Holm, 1979": "Holm, S. (1979). A simple sequentially rejective multiple test procedure. "
+    "Scandinavian Journal of Statistics, 6, 65-70.",
     "Kenward and Roger, 1997": "Kenward, M. G., and Roger, J. H. (1997). Small sample inference "
     "for fixed effects from restricted maximum likelihood. Biometrics, 53(3), 983-997. "
     "doi:10.2307/2533558",
@@ -47,6 +49,8 @@ _REFERENCES = {
     "Rolls et al., 2015": "Rolls, E. T., Joliot, M., and Tzourio-Mazoyer, N. (2015). "
     "Implementation of a new parcellation of the orbitofrontal cortex in the automated anatomical "
     "labeling atlas. NeuroImage, 122, 1-5. doi:10.1016/j.neuroimage.2015.07.075",
+    "Shrout and Fleiss, 1979": "Shrout, P. E., and Fleiss, J. L. (1979). Intraclass correlations: "
+    "uses in assessing rater reliability. Psychological Bulletin, 86, 420-428.",
     "Taulu and Kajola, 2005": "Taulu, S., and Kajola, M. (2005). Presentation of electromagnetic "
     "multichannel data: The signal space separation method. Journal of Applied Physics, 97. "
     "doi:10.1063/1.1935742",
@@ -56,22 +60,18 @@ _REFERENCES = {
     "(1997). Localization of brain electrical activity via linearly constrained minimum variance "
     "spatial filtering. IEEE Transactions on Biomedical Engineering, 44(9), 867-880. "
     "doi:10.1109/10.623056",
+    "Vehtari et al., 2017": "Vehtari, A., Gelman, A., and Gabry, J. (2017). Practical Bayesian "
+    "model evaluation using leave-one-out cross-validation and WAIC. Statistics and Computing, 27, "
+    "1413-1432.",
     "Vidaurre et al., 2016": "Vidaurre, D., Quinn, A. J., Baker, A. P., Dupret, D., "
     "Tejero-Cantero, A., and Woolrich, M. W. (2016). Spectrally resolved fast transient brain "
     "states in electrophysiological data. NeuroImage, 126, 81-95. "
     "doi:10.1016/j.neuroimage.2015.11.047",
+    "Winkler et al., 2014": "Winkler, A. M., Ridgway, G. R., Webster, M. A., Smith, S. M., and "
+    "Nichols, T. E. (2014). Permutation inference for the general linear model. NeuroImage, 92, "
+    "381-397.",
 }
 
 
 def cited_in(text: str) -> list[str]:
     return [reference for citation, reference in _REFERENCES.items() if citation in text]
-
-
-def in_order(references: Iterable[str]) -> list[str]:
-    """Alphabetical, and each work once, though two sections may punctuate it differently."""
-    works: dict[str, str] = {}
-    for reference in references:
-        parts = re.match(r"(\w+).*?(\d{4})(.*)", reference)
-        letters = re.sub(r"\W", "", "".join(parts.groups()) if parts else reference)
-        works.setdefault(letters.casefold()[:36], reference)
-    return sorted(works.values(), key=str.casefold)

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from eigenrhythm.report.references import cited_in
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.recordings import ENTITIES
 from eigenrhythm.study.result_tables import read_table
@@ -21,22 +20,19 @@ def figures_of(group: str, per_recording: list[str]) -> dict[str, Any]:
 
 
 def prose(findings: list[str], methods_text: str) -> dict[str, Any]:
-    return {
-        "findings": findings,
-        "methods_text": methods_text,
-        "references": cited_in(methods_text),
-    }
+    return {"findings": findings, "methods_text": methods_text}
 
 
-def names_of(job: Job, table: pd.DataFrame) -> list[str]:
+def names_of(job: Job, table: pd.DataFrame) -> pd.Series:
     """The recording that each row belongs to."""
     names = {
         tuple(each[key] for key in ENTITIES): each["name"] for each in job.settings["recordings"]
     }
-    return [names[row] for row in table[list(ENTITIES)].itertuples(index=False, name=None)]
+    rows = table[list(ENTITIES)].itertuples(index=False, name=None)
+    return pd.Series([names[row] for row in rows], table.index, str)
 
 
 def by_recording(job: Job, table: pd.DataFrame, headers: dict[str, str]) -> dict[str, pd.DataFrame]:
     """Each recording's rows, for its page."""
     shown = table[list(headers)].rename(columns=headers)
-    return dict(iter(shown.groupby(pd.Series(names_of(job, table), table.index, object))))
+    return dict(iter(shown.groupby(names_of(job, table))))

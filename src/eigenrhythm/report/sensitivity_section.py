@@ -6,13 +6,12 @@ from typing import Any
 import pandas as pd
 
 from eigenrhythm.group.estimate import ESTIMATED
-from eigenrhythm.report.agreement_steps import recording_names
+from eigenrhythm.report.section import names_of, prose
 from eigenrhythm.report.sensitivity_steps import variant_labels
 from eigenrhythm.study.analyses.sensitivity import MAIN
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
-_REFERENCE = "Quinn, Green and Hymers (2021), NeuroImage 240, 118330."
 _HEADERS = {
     "label": "Variant",
     "n_modes": "Significant modes",
@@ -29,15 +28,15 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     )
     labels = variant_labels(variants)
     fits, variants = (each.assign(label=each["variant"].map(labels)) for each in (fits, variants))
-    fits["name"] = recording_names(fits, job.settings["recordings"])
+    fits["name"] = names_of(job, fits)
     lost = fits[fits["status"] != ESTIMATED]
     warned = fits[(fits["note"] != "") & (fits["variant"] != MAIN)]
     return {
         "title": "Sensitivity to settings",
-        "findings": _findings(variants[variants["variant"] != MAIN], len(lost), len(phenotypes)),
-        "methods_text": _methods_text(variants),
-        "references": [_REFERENCE],
-        "reference": _REFERENCE,
+        **prose(
+            _findings(variants[variants["variant"] != MAIN], len(lost), len(phenotypes)),
+            _methods_text(variants),
+        ),
         "recording_figures": [],
         "recording_caption": "",
         "recording_tables": {
@@ -97,7 +96,7 @@ def _methods_text(variants: pd.DataFrame) -> str:
         parts.append("with and without orthogonalisation at the main order and rate")
     again = " Each rate was processed afresh from the recording."
     return (
-        f"Following Quinn et al. (2021), the eigenmode analysis was run {', and '.join(parts)}."
+        f"The eigenmode analysis was run {', and '.join(parts)} (Quinn et al., 2021)."
         f"{again if variants['sfreq_hz'].nunique() > 1 else ''} Each variant had its own "
         "permutation test, and was compared with the main analysis of the same recordings in its "
         "significant modes, alpha frequency, alpha damping time and group networks."

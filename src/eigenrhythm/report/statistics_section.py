@@ -7,6 +7,7 @@ import pandas as pd
 
 from eigenrhythm.group.estimate import ESTIMATED
 from eigenrhythm.report import statistics_text as text
+from eigenrhythm.report.section import prose
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
 
@@ -30,18 +31,16 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
         for name in ("bayes", "effects", "reliability", "fingerprints")
     )
     settings, folder = job.settings["config"]["statistics"], Path(job.input.statistics_figures)
-    methods, references = text.methods(settings, *map(estimated, (bayes, effects, iccs, prints)))
+    methods = text.methods(settings, *map(estimated, (bayes, effects, iccs, prints)))
     tasks = sorted(set(estimated(iccs)["task"])) if len(iccs) else []
+    findings = [
+        *text.question_findings(effects, settings["alpha"]),
+        *text.bayes_findings(estimated(bayes)),
+        *text.reliability_findings(estimated(iccs), estimated(prints)),
+    ]
     return {
         "title": "Statistics",
-        "findings": [
-            *text.question_findings(effects, settings["alpha"]),
-            *text.bayes_findings(estimated(bayes)),
-            *text.reliability_findings(estimated(iccs), estimated(prints)),
-        ],
-        "methods_text": methods,
-        "references": references,
-        "reference": " ".join(references),
+        **prose(findings, methods),
         "recording_figures": [],
         "recording_caption": "",
         "figures": folder,

@@ -10,26 +10,6 @@ from eigenrhythm.group.linear import LEAST_SQUARES, MIXED
 
 GOOD_ICC = 0.75
 _MAX_FINDINGS = 4  # for one question
-_REFERENCES = {
-    "Quinn et al., 2021": "Quinn, A. J., Green, G. G. R. and Hymers, M. (2021). Delineating "
-    "between-subject heterogeneity in alpha networks with Spatio-Spectral Eigenmodes. NeuroImage "
-    "240, 118330.",
-    "Vehtari et al., 2017": "Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian "
-    "model evaluation using leave-one-out cross-validation and WAIC. Statistics and Computing 27, "
-    "1413-1432.",
-    "Kenward and Roger, 1997": "Kenward, M. G. and Roger, J. H. (1997). Small sample inference for "
-    "fixed effects from restricted maximum likelihood. Biometrics 53, 983-997.",
-    "Winkler et al., 2014": "Winkler, A. M., Ridgway, G. R., Webster, M. A., Smith, S. M. and "
-    "Nichols, T. E. (2014). Permutation inference for the general linear model. NeuroImage 92, "
-    "381-397.",
-    "Holm, 1979": "Holm, S. (1979). A simple sequentially rejective multiple test procedure. "
-    "Scandinavian Journal of Statistics 6, 65-70.",
-    "Shrout and Fleiss, 1979": "Shrout, P. E. and Fleiss, J. L. (1979). Intraclass correlations: "
-    "uses in assessing rater reliability. Psychological Bulletin 86, 420-428.",
-    "Finn et al., 2015": "Finn, E. S., Shen, X., Scheinost, D. et al. (2015). Functional "
-    "connectome fingerprinting: identifying individuals using patterns of brain connectivity. "
-    "Nature Neuroscience 18, 1664-1671.",
-}
 _CORRECTIONS = {
     "holm": "for the family-wise error rate (Holm, 1979)",
     "fdr": "for the false discovery rate by the Benjamini-Hochberg procedure",
@@ -134,8 +114,8 @@ def methods(
     effects: pd.DataFrame,
     iccs: pd.DataFrame,
     prints: pd.DataFrame,
-) -> tuple[str, list[str]]:
-    """The paragraph for what was estimated, and the references that it cites."""
+) -> str:
+    """The paragraph for what was estimated."""
     sentences = _question_methods(effects, settings) if len(effects) else []
     if len(bayes):
         sentences.append(
@@ -158,8 +138,7 @@ def methods(
             "A participant was identified if their pattern in one recording correlated more with "
             "their own in a repeat than with anyone else's (Finn et al., 2015)."
         )
-    paragraph = " ".join(sentences)
-    return paragraph, [full for short, full in _REFERENCES.items() if short in paragraph]
+    return " ".join(sentences)
 
 
 def _question_methods(tests: pd.DataFrame, settings: dict[str, Any]) -> list[str]:

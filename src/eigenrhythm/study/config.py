@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from eigenrhythm.study.analyses import ANALYSES, analysis_of
+from eigenrhythm.study.analyses import sensitivity as sweeps
 from eigenrhythm.study.analyses.agreement import Agreement
 from eigenrhythm.study.analyses.sensitivity import Sensitivity
 from eigenrhythm.study.analyses.statistics import Statistics
@@ -180,6 +180,5 @@ class Config(Section):
     def _sections_agree(self) -> Self:
         for method in self.methods:
             module_of(method).check(self)
-        for analysis in ANALYSES:
-            analysis_of(analysis).check(self)
+        sweeps.check(self)
         return self

@@ -9,7 +9,6 @@ from eigenrhythm.study.methods import gp, hmm, nmf, oca, sse
 from eigenrhythm.study.section import Positive, Section
 
 if TYPE_CHECKING:
-    from eigenrhythm.study.config import Config
     from eigenrhythm.study.plan import Study
 
 RHYTHMS = "group/rhythms.tsv"
@@ -27,10 +26,6 @@ class Agreement(Section):
     """Hz by which two methods' estimates of one rhythm may differ."""
     min_map_correlation: Annotated[float, Field(gt=0, lt=1)] = 0.7
     """Least correlation of their power maps, and of a rhythm's with an NMF generator's."""
-
-
-def check(config: "Config") -> None:
-    """Any methods may run together, so there is nothing to refuse."""
 
 
 def wanted(study: "Study") -> bool:

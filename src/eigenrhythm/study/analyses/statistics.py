@@ -12,7 +12,6 @@ from eigenrhythm.study.methods import sse
 from eigenrhythm.study.section import Count, Section
 
 if TYPE_CHECKING:
-    from eigenrhythm.study.config import Config
     from eigenrhythm.study.plan import Study
 
 BAYES = "group/sse_bayes.tsv"
@@ -76,10 +75,6 @@ def _formulas(statistics: Statistics) -> list[Formula]:
 
 def _has_maps(statistics: Statistics) -> bool:
     return any(each.outcome.column in variables.MAPS for each in _formulas(statistics))
-
-
-def check(config: "Config") -> None:
-    """Names can only be checked once the study's tables are read, which `wanted` follows."""
 
 
 def wanted(study: "Study") -> bool:

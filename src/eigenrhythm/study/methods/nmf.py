@@ -21,7 +21,7 @@ MAPS = "group/nmf_maps"
 FIGURES = "group/figures/nmf"
 
 TABLES = {"nmf_contributions": CONTRIBUTIONS}
-STEP_VERSIONS = {"nmf_power": 1, "nmf": 1, "nmf_maps": 1, "nmf_figures": 2}
+STEP_VERSIONS = {"nmf_power": 1, "nmf": 1, "nmf_maps": 2, "nmf_figures": 2}
 _Share = Annotated[float, Field(gt=0, lt=1)]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from eigenrhythm.core.errors import warn
+from eigenrhythm.core.files import write_json
 from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.group.estimate import ESTIMATED, NotEstimatedError
 from eigenrhythm.nmf.cohort import fit_cohort, list_recordings
@@ -38,10 +39,10 @@ def find_generators(job: Job) -> None:
 
 def export_maps(job: Job) -> None:
     stored = read_dataset(job.input.nmf)
-    Path(job.output.maps).mkdir(parents=True, exist_ok=True)
-    if stored.attrs["kind"] == KIND:
-        for name in job.settings["formats"]:
-            restore(stored).save_maps(job.output.maps, name)
+    formats = job.settings["formats"] if stored.attrs["kind"] == KIND else []
+    files = [file for name in formats for file in restore(stored).save_maps(job.output.maps, name)]
+    # An stc file has no place for a version or provenance.
+    write_json(Path(job.output.maps, "maps.json"), {"files": [file.name for file in files]})
 
 
 def _generator_rows(fit: xr.Dataset) -> pd.DataFrame:
