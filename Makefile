@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install reference demo test test-slurm test-deployment lint validate bench docs pins
+.PHONY: install reference demo test test-slurm test-deployment test-sampler lint validate bench docs pins
 
 install: $(VENV)/.installed
 reference: $(VENV)/.reference
@@ -36,6 +36,12 @@ test-slurm: install
 test-deployment: install
 	$(BIN)/python -m pytest --capture no validation/deployment --ignore-glob '*test_slurm.py'
 
+# The Bayesian regression against PyMC and ArviZ.
+test-sampler:
+	$(PYTHON) -m venv $(VENV)/sampler
+	$(VENV)/sampler/bin/python -m pip install --quiet --no-compile --editable '.[sampler]'
+	$(VENV)/sampler/bin/python -m pytest --capture no validation/test_bayes_sampler.py
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -54,7 +60,8 @@ bench: reference
 	$(BIN)/python -m benchmarks.nmf
 	$(BIN)/python -m benchmarks.hmm
 	$(BIN)/python -m benchmarks.gp
-	$(BIN)/python -m benchmarks.demo
+	kept=$$(mktemp -d) && $(BIN)/python -m benchmarks.demo $$kept/demo && \
+		$(BIN)/python -m benchmarks.report $$kept/demo $$kept/report && rm -r $$kept
 	$(BIN)/python -m benchmarks.dry_run
 	$(BIN)/python -m benchmarks.scale
 

@@ -102,15 +102,21 @@ def test_intraclass_correlation(most):
     check(f"ICC, 2 to {most} runs", studies)
 
 
-def test_the_limit_of_a_random_intercept_is_stated():
-    """With several runs of each task, an effect that differs between people passes for a mean."""
-    rng, formula, alarms = np.random.default_rng(5), parse_formula("y ~ task"), 0
-    table = cohort(rng, 15, runs=3)
-    people, design = table["subject"].to_numpy(), build_design(formula, table, {})
+@pytest.mark.parametrize("lost", [0, 0.25])
+def test_an_effect_that_differs_between_people_does_not_pass_for_a_mean(lost):
+    """Unless another term tells the runs apart, which is a limit that the row must state."""
+    rng, studies, apart = np.random.default_rng([5, int(100 * lost)]), [], 0
     for _ in range(N_STUDIES):
+        table = cohort(rng, 15, runs=3, lost=lost)
+        people = table["subject"].to_numpy()
         level, change = rng.normal(size=(2, 15))[:, people]
-        y = level + change * (design.matrix[:, 1] - 0.5) + rng.normal(size=len(people))
-        (row,) = fit_effects(y, design, people)
-        alarms += row["p_value"] <= 0.05
-        assert "p-value is too small" in row["note"]
-    print(f"\nEffects that differ between people, 3 runs: {alarms} of {N_STUDIES}")
+        y = level + change * ((table["task"] == "b").to_numpy() - 0.5) + rng.normal(size=len(level))
+        alone, with_run = (
+            fit_effects(y, build_design(parse_formula(text), table, {}), people)[0]
+            for text in ("y ~ task", "y ~ task + run")
+        )
+        studies.append({"task": alone["p_value"] <= 0.05})
+        apart += with_run["p_value"] <= 0.05
+        assert "p-value is too small" in with_run["note"]
+    check(f"Effects that differ between people, 3 runs, {lost:.0%} lost", studies)
+    print(f"; {apart} with the run as a term", end="")

@@ -12,7 +12,7 @@ from statsmodels.regression.linear_model import OLS
 from eigenrhythm.group.design import build_design
 from eigenrhythm.group.estimate import NotEstimatedError
 from eigenrhythm.group.formula import parse_formula, term_name
-from eigenrhythm.group.linear import fit_effects
+from eigenrhythm.group.linear import CELL_MEANS, fit_effects
 from tests.group.cohorts import cohort
 
 
@@ -97,8 +97,18 @@ def test_an_interaction_is_recovered_and_says_where_its_parts_hold(rng):
     found = effects("y ~ group * task", table)
     assert found.loc["group:task z - x : b - a", "estimate"] == pytest.approx(3, abs=0.8)
     assert found.loc["task b - a", "estimate"] == pytest.approx(0, abs=0.6)
-    assert found.loc["task b - a", "note"].startswith("at group = x; people have several rows")
-    assert found.loc["group any", "note"] == "at task = a"
+    assert found.loc["task b - a", "note"].startswith(f"at group = x; {CELL_MEANS}")
+    assert found.loc["group any", "note"] == f"at task = a; {CELL_MEANS}"
+
+
+def test_repeats_of_a_task_give_the_paired_test_of_their_means(rng):
+    table = with_outcome(rng, cohort(rng, 12, runs=3))
+    means = table.groupby(["subject", "task"])["y"].mean().unstack()
+    paired, row = stats.ttest_rel(means["b"], means["a"]), effects("y ~ task", table).iloc[0]
+    np.testing.assert_allclose([row.p_value, row.df], [paired.pvalue, 11], rtol=1e-4)
+    assert row.standardized == pytest.approx(row.estimate / table["y"].std())
+    # With the run in the model they cannot be averaged, and the row says what follows.
+    assert "p-value is too small" in effects("y ~ task + run", table).loc["task b - a", "note"]
 
 
 def test_an_outcome_that_belongs_to_the_person_counts_once(rng):

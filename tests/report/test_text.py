@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from eigenrhythm.core.files import PROVENANCE
 from eigenrhythm.report import references
+from eigenrhythm.report.references import cited_in
 from eigenrhythm.report.quality import CHECKS, flags, quality_cells
 from eigenrhythm.report.shared_text import cleaning_text, sources_text
 from eigenrhythm.report.software import software_text
@@ -94,6 +95,6 @@ def test_every_work_that_the_text_can_cite_is_listed_in_order():
     text = re.sub(r'"\s+f?"', "", code)  # joins the lines of a string
     citations = set(re.findall(r"(?<=[(;]) ?([A-Z][\w .]+, \d{4})(?=[);])", text))
     assert len(citations) > 15
-    assert [each for each in citations if not references.cited_in(each)] == []
-    listed = references.cited_in(text)
+    assert [each for each in citations if not cited_in(each)] == []
+    listed = cited_in(text)
     assert listed == sorted(listed, key=str.casefold)

@@ -152,7 +152,7 @@ def steps_that_differ(first, second):
         ({"sse": {"order": 8}}, {"mvar", "null", "modes"}),
         ({"sse": {"alpha": 0.05}}, {"modes"}),
         ({"sse": {"band": [2, 40]}}, {"null", "modes", "agreement"}),
-        ({"seed": 1}, {"null", "modes", "networks", "oca", "agreement"}),
+        ({"seed": 1}, {"null", "modes", "networks", "oca", "agreement", "questions"}),
         ({"oca": {"max_duration": 30}}, {"oca"}),
         ({"oca": {"n_surrogates": 99}}, {"oca_summary"}),
         ({"sources": {"atlas": "aal38"}}, {"parcellation"}),

@@ -14,6 +14,7 @@ from eigenrhythm.group.formula import term_name
 
 MIXED, LEAST_SQUARES = "mixed", "least squares"
 _AVERAGED = "the outcome does not vary within participants, so each one's rows were averaged"
+CELL_MEANS = "each person's rows at the same values of the terms were averaged"
 _BOUNDARY = "no between-person variance: the estimates are those of least squares"
 _SKEWED = "the residuals are skewed: consider a transform such as log"
 _ONE_EFFECT = (
@@ -32,6 +33,8 @@ class _Model:
     outcome_sd: float
     residual_df: int
     notes: list[str]
+    matrix: Array  # the rows that were fitted
+    people: Array
 
 
 def fit_effects(outcome: Array, design: Design, people: Array) -> list[dict[str, Any]]:
@@ -47,7 +50,7 @@ def fit_effects(outcome: Array, design: Design, people: Array) -> list[dict[str,
     }
     for effect in design.effects:
         notes = [design.held(effect.term, list(design.columns)), *model.notes]
-        if model.uncertainty and _is_replicated(design.matrix, design.columns[effect.term], people):
+        if _is_replicated(model.matrix, design.columns[effect.term], model.people):
             notes.append(_ONE_EFFECT)
         rows.append(shared | _test(model, effect) | {"note": "; ".join(filter(None, notes))})
     return rows
@@ -59,17 +62,23 @@ def _fit(outcome: Array, design: Design, people: Array) -> _Model:
         raise NotEstimatedError(f"{count} participant(s), and {mixed.MIN_PEOPLE} are needed")
     if not varies(outcome):
         raise NotEstimatedError("the outcome is the same in every row")
-    matrix, means = design.matrix, mixed.person_means(outcome, people)[:, 0]
+    sd, means = float(outcome.std(ddof=1)), mixed.person_means(outcome, people)[:, 0]
+    matrix = design.matrix
+    _, first, cells = np.unique(np.column_stack([people, matrix]), True, True, axis=0)
     if count < len(people) and np.std(outcome - means) <= 1e-9 * np.std(outcome):
         first = np.unique(people, return_index=True)[1]
         outcome, matrix = means[first], mixed.person_means(matrix, people)[first]
-        people, notes = people[first], [_AVERAGED]
-    matrix, lengths = unit_columns(matrix)
+        people, notes, sd = people[first], [_AVERAGED], float(outcome.std(ddof=1))
+    elif count < len(first) < len(people):
+        # Repeats of a condition share the person's own effect, so they are not independent.
+        outcome, matrix = mixed.person_means(outcome, cells)[first, 0], matrix[first]
+        people, notes = people[first], [CELL_MEANS]
+    rows, (matrix, lengths) = matrix, unit_columns(matrix)
     for term, columns in design.columns.items():
         if span(matrix[:, : columns[-1] + 1]).shape[1] <= columns[-1]:
             reason = f"{term_name(term)} is determined by the terms before it, or has an empty cell"
             raise NotEstimatedError("; ".join([*notes, reason]))
-    (basis, triangle), sd = np.linalg.qr(matrix), float(outcome.std(ddof=1))
+    basis, triangle = np.linalg.qr(matrix)
     outcome = (outcome - outcome.mean()) / sd
     residuals = outcome - basis @ (basis.T @ outcome)
     if np.std(residuals) < 1e-7:
@@ -85,7 +94,8 @@ def _fit(outcome: Array, design: Design, people: Array) -> _Model:
         uncertainty = mixed.boundary_uncertainty(outcome, basis, people)
         notes.append(_BOUNDARY)
     to_columns = np.linalg.inv(triangle) / lengths[:, None]
-    return _Model(fit, uncertainty, to_columns, sd, len(basis) - basis.shape[1], notes)
+    df = len(basis) - basis.shape[1]
+    return _Model(fit, uncertainty, to_columns, sd, df, notes, rows, people)
 
 
 def _require_two_variances(outcome: Array, basis: Array, people: Array) -> None:

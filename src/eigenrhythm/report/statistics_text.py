@@ -6,7 +6,7 @@ import pandas as pd
 
 from eigenrhythm.group import bayes as priors
 from eigenrhythm.group.estimate import ESTIMATED
-from eigenrhythm.group.linear import LEAST_SQUARES, MIXED
+from eigenrhythm.group.linear import CELL_MEANS, LEAST_SQUARES, MIXED
 
 GOOD_ICC = 0.75
 _MAX_FINDINGS = 4  # for one question
@@ -156,6 +156,8 @@ def _question_methods(tests: pd.DataFrame, settings: dict[str, Any]) -> list[str
         f"Models of the form {'; '.join(rows['question'].unique())} {how[str(model)]}"
         for model, rows in tests.groupby("model")
     ]
+    if len(averaged := tests["question"][tests["note"].str.contains(CELL_MEANS)].unique()):
+        sentences.append(f"For {'; '.join(averaged)}, {CELL_MEANS} first.")
     return [
         *sentences,
         f"The {len(tests)} test(s) were corrected together {_CORRECTIONS[settings['correction']]}, "
