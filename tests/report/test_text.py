@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from eigenrhythm.core.files import PROVENANCE
 from eigenrhythm.report import references
-from eigenrhythm.report.references import cited_in
 from eigenrhythm.report.quality import CHECKS, flags, quality_cells
+from eigenrhythm.report.references import cited_in
 from eigenrhythm.report.shared_text import cleaning_text, sources_text
 from eigenrhythm.report.software import software_text
 from eigenrhythm.sources.forward import _HEIGHT_LIMITS

@@ -15,9 +15,8 @@ from eigenrhythm.core.spectra import density_unit
 from eigenrhythm.core.storage import settings_of
 from eigenrhythm.hmm import decoding, events, spectra
 from eigenrhythm.hmm.fitting import fit_states
-from eigenrhythm.hmm.prepare import matching
 from eigenrhythm.hmm.settings import check_event_window, checked_settings
-from eigenrhythm.preprocess.inputs import as_signal, is_continuous
+from eigenrhythm.preprocess.inputs import as_fitted, as_signal, is_continuous, matching
 from eigenrhythm.preprocess.outputs import like_input
 
 if TYPE_CHECKING:
@@ -249,9 +248,9 @@ class HMMMAR(Estimator):
         return self
 
     def _signal(self, inst: Any, sfreq: float | None) -> Signal:
-        rate, unnamed = self._fit.attrs["sfreq"], not hasattr(inst, "info")
-        signal = as_signal(inst, rate if unnamed and sfreq is None else sfreq)
-        return matching(signal, self._fit["channel"].values.tolist(), rate, unnamed)
+        return as_fitted(
+            inst, sfreq, self._fit["channel"].values.tolist(), self._fit.attrs["sfreq"]
+        )
 
     def _decode(self, inst: Any, sfreq: float | None) -> decoding.Decoded:
         return decoding.decode(self._fit, self._signal(inst, sfreq))

@@ -13,25 +13,6 @@ from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.hmm.settings import is_separable
 
 
-def matching(signal: Signal, names: list[str], sfreq: float, by_position: bool) -> Signal:
-    """The model's channels, in its order. An array's rows have no names to go by."""
-    if not np.isclose(signal.sfreq, sfreq):
-        raise DataError(f"The model is at {sfreq:g} Hz, not {signal.sfreq:g} Hz. Resample to it.")
-    if by_position:
-        if len(signal.data) != len(names):
-            raise DataError(
-                f"The model has {len(names)} channels, and the array {len(signal.data)}. Give the "
-                "same channels, in the same order."
-            )
-        return replace(signal, ch_names=names)
-    if absent := [name for name in names if name not in signal.ch_names]:
-        raise DataError(
-            f"The model's channel(s) {', '.join(absent)} are bad or absent. Interpolate them, fit "
-            "without them, or leave this recording out."
-        )
-    return signal.pick(names)
-
-
 def standardised(signal: Signal) -> Signal:
     """Otherwise states would tell recordings apart by their gain."""
     return replace(signal, data=_z_scores(signal.data))

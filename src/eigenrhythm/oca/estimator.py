@@ -8,7 +8,6 @@ import xarray as xr
 
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.checks import require_count, seed_from
-from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
@@ -17,7 +16,7 @@ from eigenrhythm.oca import summaries
 from eigenrhythm.oca.coupling import phase_amplitude_coupling
 from eigenrhythm.oca.fitted import analytic_signals, fit_oscillators
 from eigenrhythm.oca.settings import BANDS, checked_settings
-from eigenrhythm.preprocess.inputs import as_signal
+from eigenrhythm.preprocess.inputs import as_fitted, as_signal
 from eigenrhythm.preprocess.noise import match_noise
 from eigenrhythm.preprocess.outputs import like_input, with_channels
 
@@ -201,25 +200,9 @@ class OCA(Estimator):
         return self
 
     def _signal(self, inst: Any, sfreq: float | None) -> Signal:
-        names, rate = self._fit["channel"].values.tolist(), self._fit.attrs["sfreq"]
-        is_array = not hasattr(inst, "info")
-        signal = as_signal(inst, rate if is_array and sfreq is None else sfreq)
-        if not np.isclose(signal.sfreq, rate):
-            raise DataError(
-                f"The fit was at {rate:g} Hz, not {signal.sfreq:g} Hz. Resample the data."
-            )
-        if is_array and len(signal.ch_names) != len(names):
-            raise DataError(
-                f"The fit has {len(names)} channels, and the array {len(signal.ch_names)}."
-            )
-        if is_array:
-            return Signal(signal.data, rate, signal.lengths, signal.onsets, names, signal.ch_types)
-        if lacking := [name for name in names if name not in signal.ch_names]:
-            raise DataError(
-                f"The fit needs channels that are bad or absent here: {', '.join(lacking)}. "
-                "Interpolate them, or fit without them."
-            )
-        return signal.pick(names)
+        return as_fitted(
+            inst, sfreq, self._fit["channel"].values.tolist(), self._fit.attrs["sfreq"]
+        )
 
     def _numbers(self, chosen: Any) -> Array:
         numbers = self._fit["oscillator"].values

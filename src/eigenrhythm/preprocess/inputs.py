@@ -29,6 +29,32 @@ def as_signal(inst: Any, sfreq: float | None) -> Signal:
     return signal
 
 
+def as_fitted(inst: Any, sfreq: float | None, names: list[str], fitted_sfreq: float) -> Signal:
+    """New data for a fitted model. An array is taken to be at the model's rate."""
+    is_array = not _is_mne(inst)
+    signal = as_signal(inst, fitted_sfreq if is_array and sfreq is None else sfreq)
+    return matching(signal, names, fitted_sfreq, is_array)
+
+
+def matching(signal: Signal, names: list[str], sfreq: float, by_position: bool) -> Signal:
+    """The model's channels, in its order. An array's rows have no names to go by."""
+    if not np.isclose(signal.sfreq, sfreq):
+        raise DataError(f"The model is at {sfreq:g} Hz, not {signal.sfreq:g} Hz. Resample to it.")
+    if by_position:
+        if len(signal.data) != len(names):
+            raise DataError(
+                f"The model has {len(names)} channels, and the array {len(signal.data)}. Give the "
+                "same channels, in the same order."
+            )
+        return replace(signal, ch_names=names)
+    if absent := [name for name in names if name not in signal.ch_names]:
+        raise DataError(
+            f"The model's channel(s) {', '.join(absent)} are bad or absent. Interpolate them, fit "
+            "without them, or leave this recording out."
+        )
+    return signal.pick(names)
+
+
 def is_continuous(inst: Any) -> bool:
     """A Raw or channels x times, as opposed to epochs."""
     if _is_mne(inst):

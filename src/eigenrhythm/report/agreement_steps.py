@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, literal, new_figure, save, tidy
+from eigenrhythm.core.style import FLAGGED, OTHER, RHYTHM, label_rows, new_figure, save, tidy
 from eigenrhythm.report.section import names_of
 from eigenrhythm.study.analyses.agreement import MATCHED_METHODS
 from eigenrhythm.study.job import Job
@@ -40,8 +40,7 @@ def _rhythms_figure(job: Job, rhythms: pd.DataFrame) -> Figure:
     axes, size = figure.subplots(), 24 if len(names) <= _MAX_LABELS else 5
     for count, some in rhythms.groupby("n_methods"):
         axes.scatter(some["frequency_hz"], row[some.index], s=size, **_STYLES[count])
-    step = -(-len(names) // _MAX_LABELS)
-    axes.set_yticks(range(len(names))[::step], map(literal, names[::step]), fontsize=8)
+    label_rows(axes.yaxis, names, _MAX_LABELS, 8)
     axes.set_ylim(len(names) - 0.3, -0.7)
     axes.set_xlim(left=0)
     figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=9)

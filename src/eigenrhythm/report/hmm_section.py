@@ -104,7 +104,7 @@ def _findings(section: dict[str, Any]) -> list[str]:
         what = listed(f"state {n} {way}s" for n, way in changes) or "no state clearly changes"
         found.append(
             f"Around {each['condition']}, {what} in occupancy (cluster test over "
-            f" {each['n_observations']} "
+            f"{each['n_observations']} "
             f"{each['tested_over']}, at p ≤ {events.ALPHA})."
         )
     return found

@@ -14,7 +14,7 @@ from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.core.text import nearest
 from eigenrhythm.hmm import decoding, estimator
 from eigenrhythm.hmm.fitting import fit_states
-from eigenrhythm.hmm.prepare import matching
+from eigenrhythm.preprocess.inputs import matching
 from eigenrhythm.study import paths
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.load import load
