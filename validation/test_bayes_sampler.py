@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eigenrhythm.group.bayes import Posterior, bayesian_slope
+from eigenrhythm.group.bayes import bayesian_slope
 
 pm, az = pytest.importorskip("pymc"), pytest.importorskip("arviz")
 CHAINS, DRAWS = 4, 2000
@@ -28,10 +28,9 @@ def sample(score, design, people):
 
 
 def elpd(trace):
-    """Each row's, and the Monte Carlo error of their sum, by the delta method."""
+    """Each row's; and its importance weights, whose error is that row's, by the delta method."""
     rows = az.loo(trace, pointwise=True).loo_i.values
-    weights = np.exp(rows - trace.log_likelihood["score"].values)
-    return rows, mcse(weights.sum(axis=-1))
+    return rows, np.exp(rows - trace.log_likelihood["score"].values)
 
 
 def mcse(draws, **options):
@@ -55,15 +54,15 @@ def test_posterior_and_leave_one_out(rng, spread):
     for name in ("between_sd", "residual_sd"):
         theirs[name] = full.posterior[name].values.mean(), mcse(full.posterior[name].values)
     (sloped, first), (level, second) = elpd(full), elpd(flat)
-    theirs["elpd_frequency"], theirs["elpd_intercept"] = (
-        (sloped.sum(), first),
-        (level.sum(), second),
-    )
-    theirs["elpd_difference"] = (sloped - level).sum(), np.hypot(first, second)
+    theirs["elpd_frequency"] = sloped.sum(), mcse(first.sum(axis=-1))
+    theirs["elpd_intercept"] = level.sum(), mcse(second.sum(axis=-1))
+    gains, n = sloped - level, len(score)
+    error = np.sqrt(n * gains.var(ddof=1))
+    for name, value, gradient in (
+        ("elpd_difference", gains.sum(), np.ones(n)),
+        ("elpd_difference_se", error, n / (n - 1) * (gains - gains.mean()) / error),
+    ):
+        theirs[name] = value, np.hypot(mcse(first @ gradient), mcse(second @ gradient))
     for name, (value, error) in theirs.items():
         print(f"\n{name}: {ours[name]:.4f}, sampled {value:.4f} +- {error:.4f}", end="")
-    worst = np.abs(Posterior(score, design, people).leave_one_out() - sloped).max()
-    error = np.sqrt(len(score) * np.var(sloped - level, ddof=1))
-    print(f"\nits SE: {ours['elpd_difference_se']:.3f}, sampled {error:.3f}; worst row {worst:.3f}")
     assert [name for name, (value, mc) in theirs.items() if abs(ours[name] - value) > 4 * mc] == []
-    assert ours["elpd_difference_se"] == pytest.approx(error, rel=0.02)

@@ -7,6 +7,7 @@ import pandas as pd
 from eigenrhythm.group import bayes as priors
 from eigenrhythm.group.estimate import ESTIMATED
 from eigenrhythm.group.linear import CELL_MEANS, LEAST_SQUARES, MIXED
+from eigenrhythm.report.words import count
 
 GOOD_ICC = 0.75
 _MAX_FINDINGS = 4  # for one question
@@ -26,7 +27,7 @@ def question_findings(effects: pd.DataFrame, alpha: float) -> list[str]:
             findings.append(_nothing_found(str(question), rows))
         findings += [_finding(row) for row in found.head(_MAX_FINDINGS).itertuples()]
         if (more := len(found) - _MAX_FINDINGS) > 0:
-            findings.append(f"In {question}, {more} more test(s) are significant.")
+            findings.append(f"In {question}, {count(more, 'more test')} passed the correction.")
     return findings
 
 
@@ -36,7 +37,7 @@ def _nothing_found(question: str, rows: pd.DataFrame) -> str:
         f"In {question}, no effect is significant after correction over all tests (smallest "
         f"corrected p = {rows['p_corrected'].min():.2g}; {rows['n_participants'].max():g} "
         "participants)."
-    ) + (f" {alone} map(s) have places that are, if each is taken alone." if alone else "")
+    ) + (f" Taken alone, {count(alone, 'map')} would have some." if alone else "")
 
 
 def _finding(row: Any) -> str:
@@ -56,7 +57,7 @@ def _finding(row: Any) -> str:
         place = " to ".join(filter(None, (row.channel, row.other_channel)))
         size = (
             f" {row.comparison} participants at {place}, the strongest of {row.n_significant:g} "
-            f"significant place(s) among {row.n_places:g} ("
+            f"significant among {row.n_places:g} places ("
         )
     elif row.df_effect == 1:
         unit = f" {row.outcome_unit}".rstrip() + " per unit" * (not row.contrast)
@@ -79,7 +80,7 @@ def bayes_findings(rows: pd.DataFrame) -> list[str]:
         f"{row.ci_high:.2f}; leave-one-out gain {row.elpd_difference:.1f}, standard error "
         f"{row.elpd_difference_se:.1f})."
         for row in rows[rows["favoured"] == "frequency"].itertuples()
-    ] or [f"Frequency does not predict left-out modes' scores on any of {len(rows)} component(s)."]
+    ] or ["Frequency does not predict left-out modes' scores on any component."]
 
 
 def reliability_findings(iccs: pd.DataFrame, prints: pd.DataFrame) -> list[str]:
@@ -97,8 +98,8 @@ def reliability_findings(iccs: pd.DataFrame, prints: pd.DataFrame) -> list[str]:
     for task, rows in prints.groupby("task") if len(prints) else []:
         low, high = (f"{share:.0%}" for share in rows["accuracy"].agg(["min", "max"]))
         findings.append(
-            f"Between repeats{_of(task)}, {len(rows)} kind(s) of fingerprint identify people in "
-            f"{low if low == high else f'{low} to {high}'} of trials, where guessing gives "
+            f"Between repeats{_of(task)}, fingerprints identify people in "
+            f"{low if low == high else f'{low} to {high}'} of trials; guessing gives "
             f"{rows['chance'].mean():.0%}."
         )
     return findings
@@ -160,6 +161,8 @@ def _question_methods(tests: pd.DataFrame, settings: dict[str, Any]) -> list[str
         sentences.append(f"For {'; '.join(averaged)}, {CELL_MEANS} first.")
     return [
         *sentences,
-        f"The {len(tests)} test(s) were corrected together {_CORRECTIONS[settings['correction']]}, "
-        f"at a level of {settings['alpha']:g}.",
+        f"The {len(tests)} tests were corrected together {_CORRECTIONS[settings['correction']]}, "
+        f"at a level of {settings['alpha']:g}."
+        if len(tests) > 1
+        else f"The level of the test was {settings['alpha']:g}.",
     ]
