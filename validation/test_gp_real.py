@@ -38,11 +38,13 @@ def eegmat(real_data, reference, tmp_path_factory):
 
 
 def test_the_oscillator_is_at_the_spectral_peak(eegmat, reference):
-    phenotypes, quality = (
+    components, quality = (
         table(eegmat / f"group/{name}.tsv").query("task == 'rest'").set_index("subject")
-        for name in ("phenotypes", "quality")
+        for name in ("gp_components", "quality")
     )
-    distance = (phenotypes["gp_oscillator_frequency_hz"] - reference["alpha_peak_rest_hz"]).abs()
+    fitted = components[components["component"] == "oscillator"]
+    distance = (fitted["frequency_hz"] - reference["alpha_peak_rest_hz"]).abs()
+    print("\nflags:", fitted["flag"].dropna().to_dict(), end="")
     goodness = quality["gp_goodness_of_fit"]
     print(
         f"\neegmat at rest: distance from Welch median {distance.median():.2f} Hz, greatest "

@@ -15,7 +15,7 @@ import xarray as xr
 import eigenrhythm
 from eigenrhythm import SSE
 from eigenrhythm.study.steps.signals import read_signal
-from tests.helpers import command, listing, noisy_eeg, planned_rules, table, write_study
+from tests.helpers import command, examples, listing, noisy_eeg, planned_rules, table, write_study
 
 PLANTED = {"001": 9.0, "010": 10.0, "<b>é": 11.0}
 SETTINGS = {"space": "channels", "group": {"n_splits": 20}}
@@ -114,6 +114,13 @@ def test_report_is_self_contained_and_keeps_users_text_as_text(study):
     assert all(
         matplotlib.image.imread(io.BytesIO(base64.b64decode(i))).std() > 0.05 for i in images
     )
+
+
+def test_the_manuals_example_reads_a_figures_numbers(study, monkeypatch):
+    monkeypatch.chdir(study / "results")
+    exec(*examples("report", "python"), names := {})
+    shown = dict(names["alpha"].to_numpy())
+    assert shown == pytest.approx(PLANTED, abs=0.3)
 
 
 def test_a_second_run_does_nothing(study):

@@ -8,6 +8,7 @@ import pandas as pd
 from eigenrhythm.group.estimate import ESTIMATED
 from eigenrhythm.report.section import names_of, prose
 from eigenrhythm.report.sensitivity_steps import variant_labels
+from eigenrhythm.report.words import count
 from eigenrhythm.study.analyses.sensitivity import MAIN
 from eigenrhythm.study.job import Job
 from eigenrhythm.study.result_tables import read_table
@@ -57,8 +58,8 @@ def _findings(others: pd.DataFrame, n_lost: int, n_recordings: int) -> list[str]
     findings, by_label = [], others.set_index("label")
     if len(shift := by_label["iaf_largest_difference_hz"].dropna()):
         findings.append(
-            f"Over {len(shift)} other setting(s) of the eigenmode analysis, a recording's alpha "
-            f"frequency moved by at most {shift.max():.2f} Hz ({shift.idxmax()})."
+            f"Over {count(len(shift), 'other setting')} of the eigenmode analysis, a recording's "
+            f"alpha frequency moved by at most {shift.max():.2f} Hz ({shift.idxmax()})."
         )
     if len(share := by_label["share_found_again"].dropna()):
         least = f"With {share.idxmin()}, the fewest of the main modes were found again: "
@@ -66,11 +67,13 @@ def _findings(others: pd.DataFrame, n_lost: int, n_recordings: int) -> list[str]
         findings.append(f"{least}{share.min():.1%}." if share.min() < 1 else every)
     if len(ratio := by_label["alpha_damping_ratio"].dropna()):
         findings.append(
-            f"Alpha damping times were {ratio.min():.2f} to {ratio.max():.2f} times the main ones."
+            f"In the median, alpha damping times were {ratio.min():.2f} to {ratio.max():.2f} times "
+            "the main ones."
         )
     if len(r := by_label["alpha_network_similarity"].dropna()):
         findings.append(
-            f"The group's mean alpha network correlated with the main one at r ≥ {r.min():.2f}."
+            f"The group's mean alpha network correlated with the main one at r = {r.min():.2f} at "
+            "worst."
         )
     if n_lost:
         findings.append(
