@@ -14,7 +14,7 @@ elif words[0] == "info":
     print(json.dumps({"conda_prefix": base, "platform": "linux-64"}))
 elif words[0] == "config":
     print(json.dumps({"get": {"channel_priority": "strict"}}))
-else:
+elif words[0] != "clean":
     assert words[:2] == ["env", "create"], words
     file, prefix = (Path(words[words.index(flag) + 1]) for flag in ("--file", "--prefix"))
     pins = yaml.safe_load(file.read_text())["dependencies"][-1]["pip"]
