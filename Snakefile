@@ -39,4 +39,4 @@ if study.config.simulation:
 
 
 onstart:
-    snakefile.begin(study)
+    snakefile.begin(workflow, study)

@@ -84,3 +84,9 @@ def test_as_a_module_it_gives_the_same_modes(undisturbed, tmp_path):
     done = snakemake('study["output"]')
     assert done.returncode == 0, done.stderr[-3000:]
     assert (tmp_path / "copy.tsv").read_text() == group_tables(undisturbed)["sse_modes.tsv"]
+
+
+def test_the_scheduler_wakes_only_when_a_job_ends(tmp_path):
+    config = small_study(tmp_path, people=3)
+    printed = command("run", config, "--cores", 1, "--until", "clean", "--verbose")
+    assert printed.count("Resources before job selection") == 3

@@ -12,7 +12,12 @@ _GROUP_SECONDS = 30.0
 _GRID_POINTS = 3900  # at 8 mm
 # CPU seconds and megabytes for each recording, of methods whose cost follows no simple formula.
 _OTHER_METHODS = {"oca": (60.0, 2.0), "nmf": (15.0, 40.0), "hmm": (20.0, 3.0), "gp": (15.0, 20.0)}
-_STEP_SECONDS = {"anatomy": 20, "simulate": 4, "surface_forward": 5, "oca": 5}
+_STEP_SECONDS = {
+    "anatomy": 20,
+    "surface_forward": 5,
+    "oca": 5,
+    **dict.fromkeys(("simulate", "forward", "nmf_power", "gp"), 3),
+}
 
 
 def study_cost(

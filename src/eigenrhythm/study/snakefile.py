@@ -15,6 +15,8 @@ from eigenrhythm.study.demo import prepare_demo
 from eigenrhythm.study.job import job_environment
 from eigenrhythm.study.plan import Study
 
+_DEFAULT_JOBS_PER_SECONDS = (100, 1)
+
 
 def is_module(workflow: Any) -> bool:
     return not workflow.modifier.is_main_snakefile()
@@ -58,6 +60,15 @@ def for_scripts(workflow: Any, study: Study) -> dict[str, Any]:
     return {"seed": study.config.seed, "in_conda": _uses_conda(workflow)}
 
 
-def begin(study: Study) -> None:
+def begin(workflow: Any, study: Study) -> None:
     study.save_config()
+    _lift_default_rate_limit(workflow.scheduler)
     warm.start(job_environment())
+
+
+def _lift_default_rate_limit(scheduler: Any) -> None:
+    """While there is a limit, Snakemake 9.27 starts another endless timer for each finished job,
+    and these take a whole core in a large study. No flag turns it off. A user's own limit stays."""
+    limit = getattr(scheduler, "job_rate_limiter", None)
+    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_JOBS_PER_SECONDS:
+        scheduler.job_rate_limiter = None
