@@ -34,6 +34,15 @@ def simulate(folder):
     return write_study(folder, rows, space="channels", input={"sfreq": SFREQ}, sse=sse)
 
 
+def seconds_for_1000(folder):
+    """A recording's permutations, from two side by side."""
+    rows = [{"subject": person, "path": folder / f"{person}-1.npy"} for person in range(2)]
+    (two := folder / "two").mkdir()
+    settings = {"space": "channels", "input": {"sfreq": SFREQ}, "sse": {"n_permutations": 1000}}
+    command("run", write_study(two, rows, **settings), "--cores", 2, "--until", "null")
+    return job_costs(two / "results").loc["null", "seconds"] / 2
+
+
 def measure(folder):
     config, output = simulate(folder), folder / "results"
     print(command("check", config))
@@ -41,11 +50,12 @@ def measure(folder):
     command("run", config, "--cores", 2)
     minutes, costs = (time.monotonic() - start) / 60, job_costs(output)
     disk = sum(file.stat().st_size for file in output.rglob("*") if file.is_file())
-    more = (1000 / PERMUTATIONS - 1) * costs.loc["null", "seconds"] / 2 / 60
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
+    longer = PEOPLE * RUNS * seconds_for_1000(folder)
+    more = (longer - costs.loc["null", "seconds"]) / 2 / 60
     print(costs, table(output / "group/sse_modes.tsv")["band"].value_counts(), sep="\n")
     print(
-        f"{minutes:.1f} min on two cores, and at most {minutes + more:.0f} with 1000 permutations; "
+        f"{minutes:.1f} min on two cores, and about {minutes + more:.0f} with 1000 permutations; "
         f"{disk / 1e9:.1f} GB of disk; largest process {peak:.0f} MB (target: 2000); "
         f"front page {(output / 'report.html').stat().st_size / 1e6:.1f} MB"
     )
