@@ -29,7 +29,7 @@ def _positions(channels: xr.DataArray) -> Array:
 
 
 def draw_channels(
-    axes: Axes, values: Array, channels: xr.DataArray, colours: ScalarMappable, max_labels: int = 20
+    axes: Axes, values: Array, channels: xr.DataArray, colours: ScalarMappable, max_labels: int = 40
 ) -> None:
     """`channels` is the channel coordinate, with types and positions. Complex values show phase."""
     types, positions = channels["ch_type"].values, _positions(channels)

@@ -50,7 +50,7 @@ def component_figure(loading: xr.DataArray, cortex: Cortex | None, lobes: list[s
     if cortex:
         cortex.draw(place, matrix.diagonal(), colours)
     else:
-        draw_channels(place, matrix.diagonal(), loading["channel"], colours)
+        draw_channels(place, matrix.diagonal(), loading["channel"], colours, max_labels=20)
     known = lobes if any(lobes) else None
     _draw_matrix(square, matrix, names, known, colours)
     _draw_circle(circle, matrix, names, known, _ring_order(positions, known), colours)
