@@ -17,6 +17,11 @@ PEOPLE, RUNS, PARCELS, SAMPLES, SFREQ, PERMUTATIONS = 79, 3, 78, 43_200, 120, 10
 NETWORKS = ((5.0, 0.4, 10), (9.3, 0.5, 50), (10.5, 0.6, 66), (19.0, 0.35, 30))
 
 
+def parcel_study(folder, rows, permutations):
+    sse = {"n_permutations": permutations}
+    return write_study(folder, rows, space="channels", input={"sfreq": SFREQ}, sse=sse)
+
+
 def simulate(folder):
     rows, parcels = [], np.arange(PARCELS)
     for person in range(PEOPLE):
@@ -30,17 +35,14 @@ def simulate(folder):
                 signal += np.outer(np.exp(-(((parcels - middle - moved) / 5) ** 2)), rhythm)
             np.save(path := folder / f"{person}-{run}.npy", signal.astype("float32"))
             rows.append({"subject": f"{person:02d}", "run": run, "path": path.name})
-    sse = {"n_permutations": PERMUTATIONS}
-    return write_study(folder, rows, space="channels", input={"sfreq": SFREQ}, sse=sse)
+    return parcel_study(folder, rows, PERMUTATIONS)
 
 
 def seconds_for_1000(folder):
     """A recording's permutations, from two side by side."""
     rows = [{"subject": person, "path": folder / f"{person}-1.npy"} for person in range(2)]
-    (two := folder / "two").mkdir()
-    settings = {"space": "channels", "input": {"sfreq": SFREQ}, "sse": {"n_permutations": 1000}}
-    command("run", write_study(two, rows, **settings), "--cores", 2, "--until", "null")
-    return job_costs(two / "results").loc["null", "seconds"] / 2
+    command("run", parcel_study(folder / "two", rows, 1000), "--cores", 2, "--until", "null")
+    return job_costs(folder / "two/results").loc["null", "seconds"] / 2
 
 
 def measure(folder):
