@@ -68,7 +68,7 @@ def begin(workflow: Any, study: Study) -> None:
 
 def _lift_default_rate_limit(scheduler: Any) -> None:
     """While there is a limit, Snakemake 9.27 starts another endless timer for each finished job,
-    and these take a whole core in a large study. No flag turns it off. A user's own limit stays."""
+    and these starve the jobs of a large study. No flag turns it off. A user's own limit stays."""
     limit = getattr(scheduler, "job_rate_limiter", None)
     if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_JOBS_PER_SECONDS:
         scheduler.job_rate_limiter = None
