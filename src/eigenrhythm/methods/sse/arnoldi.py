@@ -4,29 +4,62 @@ import numpy as np
 from numba import njit
 
 from eigenrhythm.core.signal import Array
+from eigenrhythm.methods.sse import convolved_power
+from eigenrhythm.methods.sse.convolved_power import ConvolvedPower
+
+Operator = Array | ConvolvedPower
 
 _compiled = njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 _LARGE = 1e100
 
 
-@_compiled
-def extend(operator: Array, basis: Array, hessenberg: Array, start: int, stop: int) -> bool:
+def apply(operator: Operator, vector: Array) -> Array:
+    if isinstance(operator, np.ndarray):
+        return np.asarray(operator @ vector)
+    convolved_power.apply(operator, vector, out := np.empty_like(vector))
+    return out
+
+
+def extend(operator: Operator, basis: Array, hessenberg: Array, start: int, stop: int) -> bool:
     """Arnoldi steps from `start` vectors on. False if one vanished or overflowed."""
+    steps = _by_matrix if isinstance(operator, np.ndarray) else _by_convolution
+    return bool(steps(operator, basis, hessenberg, start, stop))
+
+
+@_compiled
+def _by_matrix(matrix: Array, basis: Array, hessenberg: Array, start: int, stop: int) -> bool:
     for k in range(start, stop + 1):
-        vector = np.dot(operator, basis[k - 1])
-        for _ in range(2):  # one pass of Gram-Schmidt does not keep the basis orthogonal
-            overlap = np.dot(basis[:k], vector)
-            shadow = np.dot(overlap, basis[:k])
-            for i in range(len(vector)):
-                vector[i] -= shadow[i]
-            for i in range(k):
-                hessenberg[i, k - 1] += overlap[i]
-        hessenberg[k, k - 1] = norm = np.sqrt(np.dot(vector, vector))
-        if not 0 < norm < np.inf:
+        np.dot(matrix, basis[k - 1], basis[k])
+        if not _orthonormalise(basis, hessenberg, k):
             return False
-        for i in range(len(vector)):
-            basis[k, i] = vector[i] / norm
     return True
+
+
+@_compiled
+def _by_convolution(
+    power: ConvolvedPower, basis: Array, hessenberg: Array, start: int, stop: int
+) -> bool:
+    for k in range(start, stop + 1):
+        convolved_power.apply(power, basis[k - 1], basis[k])
+        if not _orthonormalise(basis, hessenberg, k):
+            return False
+    return True
+
+
+@njit(cache=True, inline="always")
+def _orthonormalise(basis: Array, hessenberg: Array, k: int) -> bool:
+    vector = basis[k]
+    for _ in range(2):  # one pass of Gram-Schmidt does not keep the basis orthogonal
+        overlap = np.dot(basis[:k], vector)
+        shadow = np.dot(overlap, basis[:k])
+        for i in range(len(vector)):
+            vector[i] -= shadow[i]
+        for i in range(k):
+            hessenberg[i, k - 1] += overlap[i]
+    hessenberg[k, k - 1] = norm = np.sqrt(np.dot(vector, vector))
+    for i in range(len(vector)):
+        vector[i] /= norm
+    return 0 < norm < np.inf
 
 
 @_compiled

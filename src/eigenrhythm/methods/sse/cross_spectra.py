@@ -1,105 +1,129 @@
-"""The cross-spectra of dealt segments, with neighbouring frequencies side by side in a vector."""
+"""Lag products of dealt segments from their spectra, with neighbouring frequencies in a vector.
 
-from math import prod
+For spectra a + ib, three real products give the four of a cross-spectrum: with P = a b' and
+S = (a + b)(a + b)', its real part is S - P - P' and its imaginary part P' - P.
+"""
+
 from typing import Any
 
 import numpy as np
 from numba import njit
+from numpy.typing import DTypeLike
+from scipy import fft
 
-from eigenrhythm.core.lanes import BYTES, aligned, load, minus_product, plus_product, store, zeros
+from eigenrhythm.core import lanes
+from eigenrhythm.core.lanes import blank, lane_count, load, minus, plus, pointer, rounded_up, store
 from eigenrhythm.core.signal import Array
+from eigenrhythm.methods.sse.tiles import SIDE, lane_products, multiply
 
-_EPOCHS, _PANEL = 192, 24  # so many epochs of so many channels stay in the processor's cache
-
-
-def in_blocks(spectra: Array, dtype: Any) -> Array:
-    """Blocks x rows x (real parts, imaginary parts), from rows x frequencies. Zeros fill up."""
-    width = BYTES // np.dtype(dtype).itemsize
-    padded = np.pad(spectra, ((0, 0), (0, -spectra.shape[1] % width)))
-    blocks = padded.reshape(len(spectra), -1, width).transpose(1, 0, 2)
-    found = _aligned((len(blocks), len(spectra), 2 * width), dtype)
-    found[..., :width], found[..., width:] = blocks.real, blocks.imag
-    return found
+_EPOCHS = 96  # so many epochs of three tiles stay in the processor's first cache
+_AHEAD = 24  # segments that are fetched before their turn
 
 
-def _aligned(shape: tuple[int, ...], dtype: Any) -> Array:
-    return aligned(np.empty(prod(shape) + BYTES, dtype), prod(shape)).reshape(shape)
+class LagProducts:
+    """Sums of x(t) x(t-lag)' over every t, for m channels that are dealt from a pool."""
 
+    def __init__(self, pool: Array, order: int, m: int, dtype: DTypeLike) -> None:
+        n_fft, width = pool.shape[1] + order, lanes.width_of(dtype)  # so that no lag wraps
+        bins = np.arange(n_fft // 2 + 1)
+        self._spectra = blank((-(-len(bins) // width), len(pool), 2, width), dtype)
+        spectra = fft.rfft(pool, n_fft)
+        for block, first in zip(self._spectra, bins[::width], strict=True):
+            some = spectra[:, first : first + width]
+            block[:, 0, : some.shape[1]], block[:, 1, : some.shape[1]] = some.real, some.imag
+        angles = 2 * np.pi * np.outer(bins, np.arange(order + 1)) / n_fft
+        weights = np.where((bins == 0) | (2 * bins == n_fft), 1, 2)[:, None] / n_fft
+        lags, side, pairs = rounded_up(order + 1, width), rounded_up(m, SIDE), m * (m + 1) // 2
+        self._waves = blank((2, rounded_up(len(bins), width), lags), dtype)
+        self._waves[:, : len(bins), : order + 1] = weights * [np.cos(angles), np.sin(angles)]
+        self._packed = blank((3, side // SIDE, _EPOCHS * SIDE * width), dtype)
+        self._sums = blank((2, side, side, width), dtype)
+        self._parts = blank((2, pairs, width), dtype)
+        self._even_and_odd = blank((2, pairs, lags), dtype)
+        self._products = np.empty((m, (order + 1) * m), dtype)
 
-def pairs(m: int) -> tuple[Array, Array]:
-    """The channels i and j of each row of `cross_spectra`, for an even number m.
-
-    They come in tiles of 2 x 2, so a few have j above i.
-    """
-    rows, columns = np.tril_indices(m // 2)
-    return (2 * rows[:, None] + [0, 0, 1, 1]).ravel(), (2 * columns[:, None] + [0, 1, 0, 1]).ravel()
-
-
-def cross_spectra(blocks: Array, slots: Array) -> Array:
-    """Sums over epochs of X_i conj(X_j): pairs x blocks x (real parts, imaginary parts).
-
-    No segment may fill two slots. An odd number of channels gets one more, of zeros.
-    """
-    half, (n_blocks, _, span) = (slots.shape[1] + 1) // 2, blocks.shape
-    sums = _aligned((2 * half * (half + 1), n_blocks, span), blocks.dtype)
-    packed = _aligned((2 * half * _EPOCHS * span,), blocks.dtype)
-    for first in range(0, len(slots), _EPOCHS):
-        some = np.ascontiguousarray(slots[first : first + _EPOCHS].T)
-        _add(blocks.reshape(n_blocks, -1), some, packed, sums.reshape(-1), first > 0)
-    return sums
-
-
-@njit(cache=True, inline="always")
-def _complex(values: Array, at: int, width: int) -> Any:
-    return load(values, at), load(values, at + width)
-
-
-@njit(cache=True, inline="always")
-def _put(values: Array, at: int, width: int, parts: Any) -> None:
-    store(values, at, parts[0])
-    store(values, at + width, parts[1])
+    def of(self, slots: Array) -> Array:
+        """Lags 0 to order side by side. The next call overwrites them."""
+        room = self._packed, self._sums, self._parts
+        _transform_back(self._spectra, slots, self._waves, *room, self._even_and_odd)
+        _unfold(self._even_and_odd, self._products)
+        return self._products
 
 
 @njit(cache=True)
-def _plus_cross(total: Any, x: Any, y: Any) -> Any:
-    return (
-        plus_product(plus_product(total[0], x[0], y[0]), x[1], y[1]),
-        minus_product(plus_product(total[1], x[1], y[0]), x[0], y[1]),
-    )
+def _transform_back(
+    spectra: Array, slots: Array, waves: Array, packed: Array, sums: Array, parts: Array, out: Array
+) -> None:
+    """Each pair's products, as the parts that are even and odd in the lag."""
+    (n_epochs, m), width, (_, pairs, lags) = slots.shape, lane_count(sums), out.shape
+    turns = -(-n_epochs // _EPOCHS)
+    for block in range(len(spectra)):
+        for turn in range(turns):
+            first, stop = turn * n_epochs // turns, (turn + 1) * n_epochs // turns
+            _pack(pointer(spectra, block * spectra.shape[1] * 2 * width), slots, first, stop, packed)
+            _add_products(packed, stop - first, sums, turn > 0)
+        _combine(sums, m, parts)
+        for part in range(2):
+            multiply(
+                (pointer(out, part * pairs * lags), lags),
+                (pointer(parts, part * pairs * width), width, 1),
+                (pointer(waves, (part * len(spectra) + block) * width * lags), lags),
+                (pairs, width, lags),
+                1.0,
+                block > 0,
+            )
+
+
+@njit(cache=True, inline="always")
+def _pack(spectra: Any, slots: Array, first: int, stop: int, packed: Array) -> None:
+    """a, b and a + b, each as tiles x epochs x SIDE channels."""
+    m, width, (_, tiles, tile) = slots.shape[1], lane_count(packed), packed.shape
+    for top in range(0, m, SIDE):
+        for epoch in range(first, stop):
+            later, later_top = epoch + _AHEAD // SIDE, top
+            if later >= stop:
+                later, later_top = min(first + later - stop, stop - 1), top + SIDE
+            for channel in range(min(SIDE, m - top)):
+                lanes.prefetch(spectra, slots[later, min(later_top + channel, m - 1)] * 2 * width)
+                source = slots[epoch, top + channel] * 2 * width
+                a, b = load(spectra, source), load(spectra, source + width)
+                at = top // SIDE * tile + ((epoch - first) * SIDE + channel) * width
+                store(packed, at, a)
+                store(packed, at + tiles * tile, b)
+                store(packed, at + 2 * tiles * tile, plus(a, b))
+
+
+@njit(cache=True, inline="always")
+def _add_products(packed: Array, depth: int, sums: Array, adds: bool) -> None:
+    """All of P, and the tiles of S's lower triangle."""
+    (_, tiles, tile), row = packed.shape, sums.shape[2] * lane_count(sums)
+    for kind in range(2):
+        lefts, rights = 2 * kind * tiles * tile, (1 + kind) * tiles * tile
+        for top in range(0, tiles, 2):  # two rows of tiles share each reading of a column's
+            for j in range(min(top + 2, tiles) if kind else tiles):
+                for i in range(max(top, kind * j), min(top + 2, tiles)):
+                    at = (kind * tiles + i) * SIDE * row + j * SIDE * lane_count(sums)
+                    x, y = pointer(packed, lefts + i * tile), pointer(packed, rights + j * tile)
+                    lane_products((pointer(sums, at), row), x, y, depth, adds)
+
+
+@njit(cache=True, inline="always")
+def _combine(sums: Array, m: int, parts: Array) -> None:
+    side, width, at = sums.shape[1], lane_count(sums), 0
+    for i in range(m):
+        for j in range(i + 1):
+            p, mirrored = load(sums, (i * side + j) * width), load(sums, (j * side + i) * width)
+            store(parts, at, minus(load(sums, ((side + i) * side + j) * width), plus(p, mirrored)))
+            store(parts, at + parts.shape[1] * width, minus(mirrored, p))
+            at += width
 
 
 @njit(cache=True)
-def _add(blocks: Array, slots: Array, packed: Array, sums: Array, goes_on: bool) -> None:
-    (m, count), width = slots.shape, BYTES // blocks.itemsize
-    span = 2 * width
-    tile, row = 2 * count * span, len(blocks) * span
-    packed[m // 2 * tile : (m + 1) // 2 * tile] = 0
-    # Segments are read in their own order, which the processor can foresee.
-    places = np.full(blocks.shape[1] // span, -1)
-    for channel in range(m):
-        for epoch in range(count):  # two channels' epochs alternate
-            places[slots[channel, epoch]] = channel // 2 * tile + (2 * epoch + channel % 2) * span
-    for block in range(len(blocks)):
-        spectra = blocks[block]
-        for segment, at in enumerate(places):
-            if at >= 0:
-                store(packed, at, load(spectra, segment * span))
-                store(packed, at + width, load(spectra, segment * span + width))
-        for panel in range(0, (m + 1) // 2, _PANEL // 2):
-            for i in range(panel, (m + 1) // 2):
-                for j in range(panel, min(panel + _PANEL // 2, i + 1)):
-                    out = 2 * (i * (i + 1) + 2 * j) * row + block * span
-                    a = b = c = d = (zeros(sums), zeros(sums))
-                    if goes_on:
-                        a, b = _complex(sums, out, width), _complex(sums, out + row, width)
-                        c = _complex(sums, out + 2 * row, width)
-                        d = _complex(sums, out + 3 * row, width)
-                    for at in range(0, tile, 2 * span):
-                        x = _complex(packed, i * tile + at, width)
-                        y = _complex(packed, j * tile + at, width)
-                        next_y = _complex(packed, j * tile + at + span, width)
-                        a, b = _plus_cross(a, x, y), _plus_cross(b, x, next_y)
-                        x = _complex(packed, i * tile + at + span, width)
-                        c, d = _plus_cross(c, x, y), _plus_cross(d, x, next_y)
-                    for place, parts in enumerate((a, b, c, d)):
-                        _put(sums, out + place * row, width, parts)
+def _unfold(even_and_odd: Array, products: Array) -> None:
+    m, pair = len(products), 0
+    for i in range(m):
+        for j in range(i + 1):
+            for lag in range(products.shape[1] // m):
+                even, odd = even_and_odd[0, pair, lag], even_and_odd[1, pair, lag]
+                products[i, lag * m + j], products[j, lag * m + i] = even - odd, even + odd
+            pair += 1

@@ -15,12 +15,15 @@ from scipy import linalg
 from eigenrhythm.core.mvar import companion
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse import arnoldi
+from eigenrhythm.methods.sse.convolved_power import convolved_power
+from eigenrhythm.methods.sse.hessenberg import eigenvalues
 from eigenrhythm.methods.sse.companion_power import companion_power
 from eigenrhythm.methods.sse.tested import Tested
 
 _DENSE_SIZE = 72  # below this, all eigenvalues cost less than setting up an iteration
 _MAX_POWER, _MAX_SMALL_POWER = 96, 192
 _SMALL = 400  # states; below this, a higher power costs less than the steps that it saves
+_MIN_CONVOLVED = 28  # channels; with fewer, the transforms cost more than they save
 _DYNAMIC_RANGE = 300.0  # by which the largest pole may outgrow the wanted one; limited by float32
 _TOLERANCE = 1e-4  # relative residual of a converged pole of the power
 _RIVALS = 0.8  # poles this close to the answer, in the power, must converge before it counts
@@ -117,11 +120,12 @@ def _iterate(
     """The radius, and the size of the subspace that gave it."""
     m, size = coefficients.shape
     scaled = coefficients * _scales(plan.radius, m, size, coefficients.dtype)
-    operator = companion_power(scaled, plan.power)
+    convolves = m >= _MIN_CONVOLVED and size >= _SMALL and plan.power >= size // m
+    operator = (convolved_power if convolves else companion_power)(scaled, plan.power)
     limit = int(_MAX_SHARE * size)
-    basis = np.empty((limit + 1, size), operator.dtype)
+    basis = np.empty((limit + 1, size), scaled.dtype)
     hessenberg = np.zeros((limit + 1, limit))
-    start = operator @ _start(size, operator.dtype)
+    start = arnoldi.apply(operator, _start(size, scaled.dtype))
     basis[0] = start / np.sqrt(start @ start)
     done, k = 0, plan.first_size
     while done < limit:
@@ -139,10 +143,9 @@ def _converged_gain(
     coefficients: Array, basis: Array, hessenberg: Array, tested: Tested, scale: float
 ) -> float | None:
     """The modulus of the wanted pole's power, once it and all its rivals have converged."""
-    real, imaginary, _, _, failed = linalg.lapack.dgeev(hessenberg[:-1], 0, 0)
-    if failed:
+    if not eigenvalues(hessenberg[:-1].copy(), values := np.empty(len(basis), complex)):
         return None
-    values = (real + 1j * imaginary)[imaginary >= 0]
+    values = values[values.imag >= 0]
     values = values[np.argsort(-np.abs(values))]
     gains, weights = np.abs(values), np.empty((len(values), 2, len(basis)))
     arnoldi.eigenvectors(np.ascontiguousarray(hessenberg), values, weights)

@@ -69,13 +69,15 @@ class _Shuffler:
         models = [self.exact_fit(seed) for seed in seeds]
         poles = [largest_pole.reference_poles(model, self.tested) for model in models]
         exact = np.array([largest_pole.largest_radius(each, self.tested) for each in poles])
-        if plan := largest_pole.plan_search(poles[0], self.tested):
-            self.plan = largest_pole.tuned(plan, models, self.tested)
+        plan = largest_pole.plan_search(poles[0], self.tested)
         parts = np.split(self.pool, range(len(self._shuffled), len(self.pool), 2 * self.n_epochs))
         condition = max(surrogates.pooled_condition(part, self.order) for part in parts)
         for dtype, bearable in _PRECISIONS:
             if condition < bearable:
                 self.fitter = surrogates.SpectralFitter(self.pool, self.order, dtype)
+                if plan:
+                    rounded = [model.astype(dtype) for model in models]
+                    self.plan = largest_pole.tuned(plan, rounded, self.tested)
                 fast = damping_time(self.radii(seeds), 1.0)
                 if np.allclose(fast, damping_time(exact, 1.0), rtol=_AUDIT_TOLERANCE, atol=0):
                     return dtype.__name__

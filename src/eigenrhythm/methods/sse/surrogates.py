@@ -4,20 +4,17 @@ Each segment is Fourier transformed once. A surrogate's lagged products then fol
 re-indexing those transforms, at a small part of the cost of multiplying samples.
 """
 
-from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy import fft
-from scipy.linalg import blas, lapack
 
 from eigenrhythm.core.lagged import lagged_factor
 from eigenrhythm.core.mvar import solve_factor
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.sse import edges
-from eigenrhythm.methods.sse.cross_spectra import cross_spectra, in_blocks, pairs
-
-_ROUTINES = {4: (blas.ssyrk, lapack.sposv), 8: (blas.dsyrk, lapack.dposv)}  # by bytes in a number
+from eigenrhythm.methods.sse.cholesky import Solver
+from eigenrhythm.methods.sse.cross_spectra import LagProducts
+from eigenrhythm.methods.sse.edges import Edges
 
 
 def pool_segments(epochs: Array) -> Array:
@@ -64,42 +61,19 @@ class SpectralFitter:
     """Gives the coefficients of `exact_fit` from transforms computed once."""
 
     def __init__(self, pool: Array, order: int, dtype: DTypeLike) -> None:
-        self.order = order
-        n_fft = pool.shape[1] + order  # padding stops lags from wrapping
-        self.spectra = in_blocks(fft.rfft(pool, n_fft), dtype)
-        self.heads = pool[:, order - 1 :: -1].astype(dtype)
-        self.tails = pool[:, : -order - 1 : -1].astype(dtype)
-        bins = np.arange(n_fft // 2 + 1)
-        multiplicity = np.where((bins == 0) | (2 * bins == n_fft), 1, 2) / n_fft
-        waves = np.exp(-2j * np.pi * np.outer(np.arange(-order, order + 1), bins) / n_fft)
-        blocks = in_blocks(multiplicity * waves, dtype)
-        self.inverse = blocks.transpose(0, 2, 1).reshape(-1, 2 * order + 1)
+        self._pool, self._order, self._dtype = pool, order, dtype
+        self._steps: dict[int, tuple[LagProducts, Edges, Solver]] = {}
+
+    def __reduce__(self) -> Any:
+        """Another process makes its own arrays: copies would not be aligned."""
+        return SpectralFitter, (self._pool, self._order, self._dtype)
 
     def fit(self, slots: Array) -> Array | None:
         """None where this precision cannot factor the normal equations."""
-        m = slots.shape[1]
-        syrk, posv = _ROUTINES[self.heads.itemsize]
-        heads, tails = (edges.dealt(each, slots) for each in (self.heads, self.tails))
-        first_row, gram = self._whole_epoch_products(slots), syrk(1.0, heads.T, lower=True)
-        edges.leave_out_heads(first_row, gram.T)
-        gram = syrk(-1.0, tails.T, beta=1.0, c=gram, lower=True, overwrite_c=True).T
-        edges.add_diagonals(gram, first_row)
-        _, solution, failed = posv(gram.T, first_row[:, m:].T, lower=True, overwrite_a=True)
-        return None if failed else np.asarray(solution.T)
-
-    def _whole_epoch_products(self, slots: Array) -> Array:
-        """Sums of x(t) x(t-lag)' over every t, for lags 0 to order side by side."""
-        m = slots.shape[1]
-        cross = cross_spectra(self.spectra, slots)
-        products = cross.reshape(len(cross), -1) @ self.inverse
-        return np.asarray(products.take(_places(m, self.order)))
-
-
-@cache
-def _places(m: int, order: int) -> Array:
-    """Where each product lies among pairs x lags from -order to order."""
-    i, j = pairs(m + m % 2)
-    at_lag_zero, lags = (2 * order + 1) * np.arange(len(i))[:, None] + order, np.arange(order + 1)
-    places = np.empty((m + 1, order + 1, m + 1), np.intp)
-    places[j, :, i], places[i, :, j] = at_lag_zero - lags, at_lag_zero + lags
-    return places[:m, :, :m].reshape(m, -1)
+        if (m := slots.shape[1]) not in self._steps:
+            given = self._pool, self._order, m, self._dtype
+            solver = Solver(self._order * m, m, self._dtype)
+            self._steps[m] = LagProducts(*given), Edges(*given), solver
+        (products, edges, solver), slots = self._steps[m], np.ascontiguousarray(slots)
+        first_row = products.of(slots)
+        return solver.solve(edges.gram(slots, first_row), first_row)

@@ -1,0 +1,124 @@
+"""Matrix products for compiled loops, in tiles that stay in the processor's registers.
+
+At the sizes of an MVAR model, BLAS spends a third of its time in copying its operands into order.
+These take operands where they lie. An operand is a `lanes.pointer` and the step between its rows;
+the left one also has a step along the sum, so it may be transposed.
+"""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+from numba import njit, types
+from numba.core import cgutils
+
+from eigenrhythm.core import lanes
+from eigenrhythm.core.lanes import lane_count, pointer
+
+ROWS, VECTORS = 4, 3  # of a tile; with its operands it fills 16 registers
+SIDE = 3  # of a tile of `lane_products`
+
+
+def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[..., Any]:
+    """Adds `sign` times the product to `out`, or replaces it. Rows past `last` repeat that one."""
+
+    def define(
+        _: Any, out: Any, left: Any, right: Any, last: Any, depth: Any, sign: Any, adds: Any
+    ) -> Any:
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            (out_at, out_step), (left_at, row_step, left_step), (right_at, right_step) = (
+                cgutils.unpack_tuple(builder, each) for each in values[:3]
+            )
+            last, depth, sign, adds = values[3:]
+            vector, index = lanes.vector_type(context, out[0].dtype), last.type
+            places = list(product(range(rows), range(vectors)))
+            is_past = [builder.icmp_signed(">", index(row), last) for row in range(rows)]
+            row_of = [builder.select(past, last, index(row)) for row, past in enumerate(is_past)]
+
+            def moved(start: Any, count: Any, step: Any) -> Any:
+                return builder.gep(start, [builder.mul(count, step)])
+
+            def nth_vector(start: Any, n: int) -> Any:
+                return builder.gep(builder.bitcast(start, vector.as_pointer()), [index(n)])
+
+            def plus_product(total: Any, x: Any, y: Any) -> Any:
+                term = builder.fmul(x, y, flags=lanes.FUSED)
+                return builder.fadd(total, term, flags=lanes.FUSED)
+
+            sums = {place: cgutils.alloca_once_value(builder, vector(None)) for place in places}
+            lefts = [moved(left_at, row, row_step) for row in row_of]
+            with cgutils.for_range(builder, depth) as loop:
+                line = moved(right_at, loop.index, right_step)
+                ys = [builder.load(nth_vector(line, n), align=1) for n in range(vectors)]
+                for row, start in enumerate(lefts):
+                    at = moved(start, loop.index, left_step)
+                    if left_has_lanes:
+                        x = builder.load(nth_vector(at, 0), align=1)
+                    else:
+                        x = lanes.repeated(builder, builder.load(at), vector)
+                    for n, y in enumerate(ys):
+                        total = sums[row, n]
+                        builder.store(plus_product(builder.load(total), x, y), total)
+
+            lines = [moved(out_at, row, out_step) for row in row_of]
+            targets = [nth_vector(lines[row], n) for row, n in places]
+            factor = lanes.repeated(builder, sign, vector)
+            with builder.if_else(adds) as branches:
+                for branch, reads in zip(branches, (True, False), strict=True):
+                    with branch:  # all is read first, as repeated rows share their place
+                        old = [builder.load(t, align=1) if reads else vector(None) for t in targets]
+                        for target, before, place in zip(targets, old, places, strict=True):
+                            new = plus_product(before, factor, builder.load(sums[place]))
+                            builder.store(new, target, align=1)
+            return context.get_dummy_value()
+
+        start, step = out[0], types.intp
+        plain, stepped = types.Tuple((start, step)), types.Tuple((start, step, step))
+        return types.void(plain, stepped, plain, step, step, start.dtype, types.boolean), emit
+
+    return lanes.as_intrinsic(define)
+
+
+_one, _two, _three = (_tile(ROWS, vectors) for vectors in range(1, VECTORS + 1))
+_lane_tile = _tile(SIDE, SIDE, left_has_lanes=True)
+
+
+@njit(cache=True, inline="always")
+def multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: bool) -> None:
+    """`shape` is the rows, terms and columns. Columns are rounded up to whole vectors."""
+    # Numba would compile again for each constant that it is given.
+    _multiply(
+        (out[0], out[1] + 0),
+        (left[0], left[1] + 0, left[2] + 0),
+        (right[0], right[1] + 0),
+        (shape[0] + 0, shape[1] + 0, shape[2] + 0),
+        sign + 0.0,
+        bool(adds),
+    )
+
+
+@njit(cache=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: bool) -> None:
+    (rows, depth, columns), width = shape, lane_count(out[0])
+    column = 0
+    while column < columns:
+        remaining = (columns - column + width - 1) // width
+        vectors = 2 if remaining == VECTORS + 1 else min(remaining, VECTORS)  # one alone is slow
+        y = pointer(right[0], column), right[1]
+        for row in range(0, rows, ROWS):
+            z = pointer(out[0], row * out[1] + column), out[1]
+            x = pointer(left[0], row * left[1]), left[1], left[2]
+            if vectors == VECTORS:
+                _three(z, x, y, rows - row - 1, depth, sign, adds)
+            elif vectors == 2:
+                _two(z, x, y, rows - row - 1, depth, sign, adds)
+            else:
+                _one(z, x, y, rows - row - 1, depth, sign, adds)
+        column += vectors * width
+
+
+@njit(cache=True, inline="always")
+def lane_products(out: Any, left: Any, right: Any, depth: int, adds: bool) -> None:
+    """SIDE x SIDE sums of products, lane by lane, of operands that are depth x SIDE vectors."""
+    width = lane_count(left)
+    _lane_tile(out, (left, width, SIDE * width), (right, SIDE * width), SIDE - 1, depth, 1.0, adds)
