@@ -12,7 +12,7 @@ rule mvar:
         ENVIRONMENT
     threads: 1
     resources:
-        **request(mb=700, mb_per_input=25, seconds_per_input=5),
+        **request(mb=1500, mb_per_input=25, seconds_per_input=5),
     params:
         settings=study.params("mvar"),
     script:

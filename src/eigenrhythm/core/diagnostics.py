@@ -14,12 +14,12 @@ def stability_index(model: MVAR) -> float:
 
 def residuals(model: MVAR, epochs: Array) -> Array:
     """One-step prediction errors, as epochs x channels x (samples - order)."""
-    signals, length = model.unmixing @ epochs, epochs.shape[2]
-    predicted = sum(
-        weights @ signals[:, :, model.order - lag : length - lag]
-        for lag, weights in enumerate(model.lag_coefficients, start=1)
-    )
-    return np.asarray(epochs[:, :, model.order :] - model.mixing @ predicted)
+    errors, length = epochs[:, :, model.order :].copy(), epochs.shape[2]
+    for epoch, error in zip(epochs, errors, strict=True):  # one at a time stays in the cache
+        signals = model.unmixing @ epoch
+        past = [signals[:, model.order - lag : length - lag] for lag in range(1, model.order + 1)]
+        error -= model.mixing @ (model.coefficients @ np.vstack(past))
+    return errors
 
 
 def durbin_watson(errors: Array) -> Array:

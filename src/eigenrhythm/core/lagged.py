@@ -5,13 +5,15 @@ to the end of each epoch. No product pairs samples of two epochs.
 """
 
 import numpy as np
-from scipy import linalg
+from scipy import fft, linalg
 
 from eigenrhythm.core.signal import Array
 
 # Normal equations square the condition number; past this, float64 keeps under six digits.
 MAX_GRAM_CONDITION = 1e10
 _QR_ROWS = 8192
+_MIN_SPECTRAL = 24, 200  # epochs, and channels x order; with fewer, transforms save nothing
+_BINS_AT_ONCE = 16
 
 
 def lag_matrix(epochs: Array, order: int) -> Array:
@@ -40,14 +42,38 @@ def extend_products(first_row: Array, heads: Array, tails: Array) -> Array:
     return np.asarray(gram)
 
 
-def lagged_gram(epochs: Array, order: int) -> Array:
-    """The upper triangle of Z'Z for Z = [lags 1 to order, lag 0], without forming Z."""
-    n_epochs, m, length = epochs.shape
-    samples = np.ascontiguousarray(epochs.transpose(2, 0, 1))
+def _products_with_present(samples: Array, order: int) -> Array:
+    """Sums of x(t) x(t-lag)' for lags 0 to order, from samples x epochs x channels."""
+    length, n_epochs, m = samples.shape
+    if n_epochs < _MIN_SPECTRAL[0] or m * order < _MIN_SPECTRAL[1]:
+        return _summed_directly(samples, order)
+    n_fft = fft.next_fast_len(length + order, real=True)  # so that no lag wraps
+    spectra, bins = fft.rfft(samples, n_fft, axis=0), np.arange(n_fft // 2 + 1)
+    waves = np.exp(2j * np.pi * np.outer(np.arange(order + 1), bins) / n_fft)
+    waves *= np.where((bins == 0) | (2 * bins == n_fft), 1, 2) / n_fft
+    whole = np.zeros((order + 1, m, m))
+    for first in bins[::_BINS_AT_ONCE]:
+        some = slice(first, first + _BINS_AT_ONCE)
+        cross = spectra[some].transpose(0, 2, 1) @ spectra[some].conj()
+        whole += np.tensordot(waves[:, some], cross, 1).real
+    # The first `order` samples lack a full past, so they are not predicted.
+    heads = np.concatenate([np.zeros_like(samples[:order]), samples[:order]])
+    return np.asarray(np.hstack(list(whole)) - _summed_directly(heads, order))
+
+
+def _summed_directly(samples: Array, order: int) -> Array:
+    length, _, m = samples.shape
     present = samples[order:].reshape(-1, m)
-    first_row = np.hstack(
+    return np.hstack(
         [present.T @ samples[order - lag : length - lag].reshape(-1, m) for lag in range(order + 1)]
     )
+
+
+def lagged_gram(epochs: Array, order: int) -> Array:
+    """The upper triangle of Z'Z for Z = [lags 1 to order, lag 0], without forming Z."""
+    n_epochs, m, _ = epochs.shape
+    samples = np.ascontiguousarray(epochs.transpose(2, 0, 1))
+    first_row = _products_with_present(samples, order)
     heads, tails = (
         edge[::-1].transpose(1, 0, 2).reshape(n_epochs, -1)
         for edge in (samples[:order], samples[-order:])

@@ -20,29 +20,36 @@ def density_unit(unit: str) -> str:
     return f"({unit})^2/Hz" if "/" in unit else f"{unit}^2/Hz"
 
 
-def _subspace_transfer(model: MVAR, frequencies: Array) -> Array:
+def _polynomial(model: MVAR, frequencies: Array) -> Array:
+    """I - A(f), in the model's subspace."""
     lags = np.arange(1, model.order + 1)
     delays = np.exp(-2j * np.pi * np.outer(frequencies, lags) / model.sfreq)
-    return np.linalg.inv(np.eye(model.rank) - np.tensordot(delays, model.lag_coefficients, 1))
+    return np.eye(model.rank) - np.tensordot(delays, model.lag_coefficients, 1)
+
+
+def _spectral_factor(model: MVAR, frequencies: Array) -> Array:
+    """W(f), with S(f) = W W*."""
+    variances, axes = np.linalg.eigh(2 / model.sfreq * model.noise_cov)
+    noise = (axes * np.sqrt(np.maximum(variances, 0)))[None]
+    driven = np.ascontiguousarray(np.linalg.solve(_polynomial(model, frequencies), noise))
+    return np.asarray((model.mixing @ driven.view(float)).view(complex))  # at half the cost
 
 
 def transfer_function(model: MVAR, frequencies: Array) -> Array:
     """H(f) = (I - A(f))^-1, as frequencies x channels x channels."""
-    return model.mixing @ _subspace_transfer(model, frequencies) @ model.unmixing
+    return model.mixing @ np.linalg.inv(_polynomial(model, frequencies)) @ model.unmixing
 
 
 def cross_spectra(model: MVAR, frequencies: Array) -> Array:
     """S(f) = H(f) Sigma H(f)*, as frequencies x channels x channels."""
-    transfer = model.mixing @ _subspace_transfer(model, frequencies)
-    return 2 / model.sfreq * transfer @ model.noise_cov @ transfer.conj().transpose(0, 2, 1)
+    factor = _spectral_factor(model, frequencies)
+    return factor @ factor.conj().transpose(0, 2, 1)
 
 
 def power_spectra(model: MVAR, frequencies: Array) -> Array:
     """The diagonal of S(f), as frequencies x channels."""
-    chunks = [
-        np.einsum("fii->fi", cross_spectra(model, f)).real.copy() for f in _split(frequencies)
-    ]
-    return np.concatenate(chunks)
+    parts = (_spectral_factor(model, f).view(float) for f in _split(frequencies))
+    return np.concatenate([np.einsum("fij,fij->fi", each, each) for each in parts])
 
 
 def band_average(model: MVAR, band: Band) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from eigenrhythm.core.lanes import blank, lane_count, load, pointer, spread, sto
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import ROWS, VECTORS, multiply
 
-_DEPTH = 144  # so many rows of two panels stay in the processor's first cache
+_DEPTH = 96  # so many rows of two panels stay in the processor's first cache
 
 
 class Solver:
@@ -108,11 +108,16 @@ def _substitute_back(panels: Array, reciprocals: Array, coefficients: Array) -> 
     for top in range((square - 1) * span, -1, -span):
         factor, stop = pointer(panels, top * size), min(top + span, size)
         for channel in range(0, m, span):
-            panel, columns = pointer(panels, (square * span + channel) * size), min(span, m - channel)
+            panel, columns = (
+                pointer(panels, (square * span + channel) * size),
+                min(span, m - channel),
+            )
             for row in range(stop - 1, top - 1, -1):
                 _eliminate(panel, row, row + 1, stop, pointer(factor, row * span - top), 1)
                 _scale(panel, row, reciprocals)
                 for column in range(columns):
                     coefficients[channel + column, row] = panel[row * span + column]
             solved = pointer(panel, top * span), span
-            multiply((panel, span), (factor, span, 1), solved, (top, stop - top, columns), -1.0, True)
+            multiply(
+                (panel, span), (factor, span, 1), solved, (top, stop - top, columns), -1.0, True
+            )

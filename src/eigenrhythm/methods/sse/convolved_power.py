@@ -63,7 +63,8 @@ def _convolve(short: Array, long_spectra: Array, out: Array) -> None:
     """Fills `out` from the first time at which all of `short` lies within the long sequence."""
     bins, first = len(long_spectra) // 2, len(short) - 1
     products = unwritten(long_spectra.shape, short.dtype)
-    _complex_products(_spectra(short, bins), long_spectra, products)
+    room = unwritten((3, *short.shape[1:]), short.dtype)
+    _complex_products(_spectra(short, bins), long_spectra, room, products)
     _transformed(_waves(bins, first, first + len(out), short.dtype, True), products, out)
 
 
@@ -108,19 +109,24 @@ def _mix(waves: Array, sequence: Array, out: Array) -> None:
 
 
 @njit(cache=True)
-def _complex_products(left: Array, right: Array, out: Array) -> None:
-    _, m, columns = out.shape
-    for real in range(0, len(out), 2):
-        for i in range(2):
-            for j in range(2):
-                multiply(
-                    (pointer(out, (real + (i + j) % 2) * m * columns), columns),
-                    (pointer(left, (real + i) * m * columns), columns, 1),
-                    (pointer(right, (real + j) * m * columns), columns),
-                    (m, m, columns),
-                    1.0 - 2 * i * j,
-                    i > 0,
-                )
+def _complex_products(left: Array, right: Array, room: Array, out: Array) -> None:
+    """From three real ones: (a + ib)(c + id) = ac - bd + i((a + b)(c + d) - ac - bd)."""
+    (_, m, columns), width = out.shape, lane_count(out)
+    block = m * columns
+    x, y, bd = pointer(room, 0), pointer(room, block), pointer(room, 2 * block)
+    for start in range(0, out.size, 2 * block):
+        a, c, real = pointer(left, start), pointer(right, start), pointer(out, start)
+        b, d, imaginary = pointer(a, block), pointer(c, block), pointer(real, block)
+        for at in range(0, block, width):
+            store(x, at, lanes.plus(load(a, at), load(b, at)))
+            store(y, at, lanes.plus(load(c, at), load(d, at)))
+        for result, one, other in ((real, a, c), (bd, b, d), (imaginary, x, y)):
+            shape = m, m, columns
+            multiply((result, columns), (one, columns, 1), (other, columns), shape, 1.0, False)
+        for at in range(0, block, width):
+            first, second = load(real, at), load(bd, at)
+            store(real, at, lanes.minus(first, second))
+            store(imaginary, at, lanes.minus(load(imaginary, at), lanes.plus(first, second)))
 
 
 @njit(cache=True)

@@ -28,7 +28,7 @@ def corrected_damping_times(signal: Signal, modes: Modes, unmixing: Array, teste
     windows = Windows.of(signal, _WINDOW_SECONDS)
     reaches = np.maximum(_REACH_HZ, _REACH_SHARE * modes.frequencies)
     usable = Tested(tested.sfreq, (1.5 * windows.frequencies[1], 0.49 * tested.sfreq), tested.gaps)
-    times = np.full(len(modes), np.nan)
+    times, transforms = np.full(len(modes), np.nan), None
     for index, (centre, reach) in enumerate(zip(modes.frequencies, reaches, strict=True)):
         bins = within(windows.frequencies, (max(centre - reach, centre / 3), centre + reach))
         bins &= usable.frequencies(windows.frequencies)
@@ -37,14 +37,15 @@ def corrected_damping_times(signal: Signal, modes: Modes, unmixing: Array, teste
             and bins.sum() >= _MIN_BINS
             and len(windows.starts) >= _MIN_WINDOWS
         ):
-            power = _filtered_power(windows, bins, unmixing, modes.shapes[index])
+            transforms = transforms or list(windows.transforms())
+            near = np.concatenate([each[..., bins] for each in transforms], axis=1)
+            power = _filtered_power(near, unmixing, modes.shapes[index])
             times[index] = fit_oscillator(windows, bins, power, centre, reach)
     return times
 
 
-def _filtered_power(windows: Windows, bins: Array, unmixing: Array, shape: Array) -> Array:
+def _filtered_power(transforms: Array, unmixing: Array, shape: Array) -> Array:
     """Through the filter that passes this shape, and the least else from these frequencies."""
-    transforms = np.concatenate([each[..., bins] for each in windows.transforms()], axis=1)
     transforms = np.tensordot(unmixing, transforms, 1)
     flat = transforms.reshape(len(transforms), -1)
     covariance = flat @ flat.conj().T / flat.shape[1]

@@ -17,6 +17,7 @@ from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import SIDE, lane_products, multiply
 
 _EPOCHS = 96  # so many epochs of three tiles stay in the processor's first cache
+_LINE = 64  # bytes that the cache fetches at once
 _AHEAD = 24  # segments that are fetched before their turn
 
 
@@ -56,12 +57,13 @@ def _transform_back(
 ) -> None:
     """Each pair's products, as the parts that are even and odd in the lag."""
     (n_epochs, m), width, (_, pairs, lags) = slots.shape, lane_count(sums), out.shape
-    turns = -(-n_epochs // _EPOCHS)
+    turns, size = -(-n_epochs // _EPOCHS), spectra.size // len(spectra)
     for block in range(len(spectra)):
         for turn in range(turns):
             first, stop = turn * n_epochs // turns, (turn + 1) * n_epochs // turns
-            _pack(pointer(spectra, block * spectra.shape[1] * 2 * width), slots, first, stop, packed)
-            _add_products(packed, stop - first, sums, turn > 0)
+            _pack(pointer(spectra, block * size), slots, first, stop, packed)
+            later = pointer(spectra, (block + 1) % len(spectra) * size + turn * size // turns)
+            _add_products(packed, stop - first, sums, turn > 0, later, size // turns)
         _combine(sums, m, parts)
         for part in range(2):
             multiply(
@@ -94,9 +96,17 @@ def _pack(spectra: Any, slots: Array, first: int, stop: int, packed: Array) -> N
 
 
 @njit(cache=True, inline="always")
-def _add_products(packed: Array, depth: int, sums: Array, adds: bool) -> None:
-    """All of P, and the tiles of S's lower triangle."""
+def _add_products(
+    packed: Array, depth: int, sums: Array, adds: bool, later: Any, size: int
+) -> None:
+    """All of P, and the tiles of S's lower triangle.
+
+    Meanwhile `size` numbers are fetched from `later`. The pool outgrows the cache, and to wait for
+    its segments in their shuffled order would take as long as the products.
+    """
     (_, tiles, tile), row = packed.shape, sums.shape[2] * lane_count(sums)
+    line = _LINE // sums.itemsize
+    lines = size // (line * (tiles * (3 * tiles + 1) // 2)) + 1  # for each tile
     for kind in range(2):
         lefts, rights = 2 * kind * tiles * tile, (1 + kind) * tiles * tile
         for top in range(0, tiles, 2):  # two rows of tiles share each reading of a column's
@@ -105,6 +115,9 @@ def _add_products(packed: Array, depth: int, sums: Array, adds: bool) -> None:
                     at = (kind * tiles + i) * SIDE * row + j * SIDE * lane_count(sums)
                     x, y = pointer(packed, lefts + i * tile), pointer(packed, rights + j * tile)
                     lane_products((pointer(sums, at), row), x, y, depth, adds)
+                    for _ in range(lines):
+                        lanes.prefetch(later, 0)
+                        later = pointer(later, line)
 
 
 @njit(cache=True, inline="always")

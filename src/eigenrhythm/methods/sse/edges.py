@@ -8,7 +8,7 @@ from eigenrhythm.core.lanes import blank, lane_count, pointer, width_of
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import VECTORS, multiply
 
-_EPOCHS = 192  # so many epochs of a panel stay in the processor's first cache
+_EPOCHS = 96  # so many epochs of a panel stay in the processor's first cache
 
 
 class Edges:

@@ -203,6 +203,7 @@ class SSE(Estimator):
     ) -> "SSE":
         if modes is None:
             modes = results.tested_modes(model, null.values, settings["alpha"], settings["band"])
+            model = model.drop_dims("mode", errors="ignore")
         if "corrected_damping_time" not in modes:
             modes = results.with_precision(modes, model, signal, settings["epoch_duration"])
         self.model_, self.null_, self.modes_, self._fitted_settings = model, null, modes, settings

@@ -8,6 +8,7 @@ import xarray as xr
 from eigenrhythm.core import diagnostics, spectra
 from eigenrhythm.core.bands import BANDS, Band
 from eigenrhythm.core.errors import DataError, warn
+from eigenrhythm.core.modes import Modes, decompose
 from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations, seconds_needed
 from eigenrhythm.core.passband import measure_passband
 from eigenrhythm.core.peaks import peak_frequency, search_range
@@ -71,6 +72,7 @@ def fit_model(
     iaf = peak_frequency(signal.in_one_unit(), search_range(bands["alpha"]))
     fitted = xr.merge(parts).assign_coords(coords).assign(iaf=((), iaf, {"units": "Hz"}))
     fitted.attrs = facts | {"rank": rank, "unit": signal.unit}
+    fitted = _with_modes(fitted)
     if advice := suitability.rate_advice(passband, signal.sfreq):
         warn(advice)
     _warn_of_weak_fit(fitted, signal)
@@ -86,6 +88,25 @@ def stored_model(fitted: xr.Dataset) -> MVAR:
         unmixing,
         float(fitted.attrs["sfreq"]),
     )
+
+
+def _with_modes(fitted: xr.Dataset) -> xr.Dataset:
+    """The stability index needs every pole, so the modes are found here and not a second time."""
+    modes, by_channel = decompose(stored_model(fitted)), ("mode", "channel")
+    return fitted.assign(
+        stability_index=np.abs(modes.poles).max(),
+        pole=("mode", modes.poles),
+        shape=(by_channel, modes.shapes),
+        excitation=(by_channel, modes.excitations),
+    )
+
+
+def stored_modes(fitted: xr.Dataset) -> Modes:
+    model = stored_model(fitted)
+    if "pole" not in fitted:
+        return decompose(model)
+    parts = [fitted[name].values for name in ("pole", "shape", "excitation")]
+    return Modes(parts[0], parts[1], parts[2], model.channel_noise_cov, model.sfreq)
 
 
 def bands_of(fitted: xr.Dataset) -> dict[str, Band]:
@@ -112,7 +133,6 @@ def _quality(model: MVAR, epochs: Array) -> xr.Dataset:
     aic, bic = diagnostics.information_criteria(model, epochs, model.order + _ORDERS_BEYOND)
     return xr.Dataset(
         {
-            "stability_index": diagnostics.stability_index(model),
             "durbin_watson": ("channel", diagnostics.durbin_watson(errors)),
             "variance_explained": ("channel", diagnostics.variance_explained(errors, epochs)),
             "samples_per_parameter": n_equations(epochs, model.order) / (model.order * model.rank),

@@ -5,13 +5,13 @@ import xarray as xr
 
 from eigenrhythm.core.bands import BANDS, Band, within
 from eigenrhythm.core.flags import flag_modes
-from eigenrhythm.core.modes import Modes, decompose
+from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.mvar import damping_time
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.sse import intervals
 from eigenrhythm.methods.sse.corrected import corrected_damping_times
-from eigenrhythm.methods.sse.model import cut_epochs, stored_model
+from eigenrhythm.methods.sse.model import cut_epochs, stored_model, stored_modes
 from eigenrhythm.methods.sse.null import p_values
 from eigenrhythm.methods.sse.tested import Tested
 
@@ -20,7 +20,7 @@ FROM_THE_SIGNAL = (*intervals.NAMES, "corrected_damping_time")
 
 
 def tested_modes(fitted: xr.Dataset, null: Array, alpha: float, band: Band | None) -> xr.Dataset:
-    modes = decompose(stored_model(fitted))
+    modes = stored_modes(fitted)
     damping = damping_time(np.abs(modes.poles), modes.sfreq)
     tested = Tested.of(fitted.attrs, band).poles(modes.poles)
     p_value = np.where(tested, p_values(damping, null), np.nan)

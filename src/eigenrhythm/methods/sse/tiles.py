@@ -20,7 +20,7 @@ SIDE = 3  # of a tile of `lane_products`
 
 
 def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[..., Any]:
-    """Adds `sign` times the product to `out`, or replaces it. Rows past `last` repeat that one."""
+    """Adds `sign` times the product to `out`, or replaces it. Rows past `last` are left alone."""
 
     def define(
         _: Any, out: Any, left: Any, right: Any, last: Any, depth: Any, sign: Any, adds: Any
@@ -32,8 +32,8 @@ def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[...
             last, depth, sign, adds = values[3:]
             vector, index = lanes.vector_type(context, out[0].dtype), last.type
             places = list(product(range(rows), range(vectors)))
-            is_past = [builder.icmp_signed(">", index(row), last) for row in range(rows)]
-            row_of = [builder.select(past, last, index(row)) for row, past in enumerate(is_past)]
+            is_there = [builder.icmp_signed("<=", index(row), last) for row in range(rows)]
+            row_of = [builder.select(is_there[row], index(row), last) for row in range(rows)]
 
             def moved(start: Any, count: Any, step: Any) -> Any:
                 return builder.gep(start, [builder.mul(count, step)])
@@ -44,6 +44,13 @@ def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[...
             def plus_product(total: Any, x: Any, y: Any) -> Any:
                 term = builder.fmul(x, y, flags=lanes.FUSED)
                 return builder.fadd(total, term, flags=lanes.FUSED)
+
+            def write(row: int, factor: Any, reads: bool) -> None:
+                for n in range(vectors):
+                    target = nth_vector(moved(out_at, index(row), out_step), n)
+                    before = builder.load(target, align=1) if reads else vector(None)
+                    after = plus_product(before, factor, builder.load(sums[row, n]))
+                    builder.store(after, target, align=1)
 
             sums = {place: cgutils.alloca_once_value(builder, vector(None)) for place in places}
             lefts = [moved(left_at, row, row_step) for row in row_of]
@@ -60,16 +67,13 @@ def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[...
                         total = sums[row, n]
                         builder.store(plus_product(builder.load(total), x, y), total)
 
-            lines = [moved(out_at, row, out_step) for row in row_of]
-            targets = [nth_vector(lines[row], n) for row, n in places]
             factor = lanes.repeated(builder, sign, vector)
             with builder.if_else(adds) as branches:
                 for branch, reads in zip(branches, (True, False), strict=True):
-                    with branch:  # all is read first, as repeated rows share their place
-                        old = [builder.load(t, align=1) if reads else vector(None) for t in targets]
-                        for target, before, place in zip(targets, old, places, strict=True):
-                            new = plus_product(before, factor, builder.load(sums[place]))
-                            builder.store(new, target, align=1)
+                    with branch:
+                        for row in range(rows):
+                            with builder.if_then(is_there[row], likely=True):
+                                write(row, factor, reads)
             return context.get_dummy_value()
 
         start, step = out[0], types.intp
