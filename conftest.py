@@ -1,6 +1,9 @@
 """Fixtures shared by tests/ and validation/."""
 
+import atexit
 import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,9 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 os.environ.update(MPLBACKEND="agg", MNE_USE_NUMBA="false")  # compiling takes longer than the tests
+if "NUMBA_CACHE_DIR" not in os.environ:  # or each study would compile the same code again
+    os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="compiled-")
+    atexit.register(shutil.rmtree, os.environ["NUMBA_CACHE_DIR"], ignore_errors=True)
 settings.register_profile("quick", max_examples=12, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 

@@ -1,9 +1,9 @@
 """How planning grows with the study: a dry run of 1,000 people against one of 100."""
 
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.timing import children_seconds
 from eigenrhythm.study.parts import METHODS
 from tests.helpers import command, write_study
 
@@ -18,12 +18,12 @@ def dry_run(people, methods):
         for row in rows:
             row["path"].touch()
         config = write_study(Path(name), rows, methods=methods, hmm={"channels": ["Precentral_L"]})
-        start = time.monotonic()
+        start = children_seconds()
         command("run", config, "-n")
-        return time.monotonic() - start
+        return children_seconds() - start
 
 
 if __name__ == "__main__":
     for methods in (["sse"], list(METHODS)):
         small, large = dry_run(100, methods), dry_run(1000, methods)
-        print(*methods, f"{small:.1f} s and {large:.1f} s: {large / small:.1f} times (target: 12)")
+        print(*methods, f"{small:.1f} and {large:.1f} CPU s: x{large / small:.1f} (target: 12)")

@@ -6,14 +6,13 @@ python -m benchmarks.scale [PEOPLE [FOLDER]]
 import resource
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.logs import job_costs, megabytes
+from benchmarks.study import against_estimate
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
-from tests.helpers import command, table, write_study
+from tests.helpers import table, write_study
 
 PEOPLE, RUNS, PARCELS, SAMPLES, SFREQ = 79, 3, 78, 43_200, 120
 # Mean frequency in Hz, damping time in s, and the parcel in the middle of each network.
@@ -40,15 +39,11 @@ def simulate(folder, people):
 def measure(people, folder):
     folder.mkdir(exist_ok=True)
     config, output = simulate(folder, people), folder / "results"
-    print(command("check", config))
-    start = time.monotonic()
-    print(command("run", config, "--cores", 2))
-    minutes, costs = (time.monotonic() - start) / 60, job_costs(output)
+    against_estimate(config, output)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
-    print(costs, table(output / "group/sse_modes.tsv")["band"].value_counts(), sep="\n")
+    print(table(output / "group/sse_modes.tsv")["band"].value_counts())
     print(
-        f"{people} people: {minutes:.1f} min on two cores; {megabytes(output):.0f} MB of disk; "
-        f"largest process {peak:.0f} MB; front page "
+        f"{people} people: largest process {peak:.0f} MB; front page "
         f"{(output / 'report.html').stat().st_size / 1e6:.1f} MB"
     )
 

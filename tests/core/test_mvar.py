@@ -23,6 +23,13 @@ def test_lagged_products_equal_those_of_the_lag_matrix(n_epochs, m, order, extra
     np.testing.assert_allclose(lagged_gram(epochs, order), np.triu(both.T @ both), atol=1e-10)
 
 
+@pytest.mark.parametrize(("m", "order", "length"), [(20, 12, 240), (41, 5, 11), (10, 20, 61)])
+def test_lagged_products_by_transforms(rng, m, order, length):
+    epochs = rng.standard_normal((24, m, length)).cumsum(axis=2)
+    both = np.hstack(plain.design(epochs, order)[::-1])
+    np.testing.assert_allclose(lagged_gram(epochs, order), np.triu(both.T @ both), atol=1e-8)
+
+
 def test_fit_does_not_cross_epochs(rng):
     epochs = cut(rhythm_in_noise(rng), 50)[rng.permutation(144)]
     fitted = np.hstack(list(fit_mvar(epochs, 5, 120, 6).channel_coefficients))

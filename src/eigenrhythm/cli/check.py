@@ -15,7 +15,7 @@ from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.sources import BUILTIN_ATLASES
 from eigenrhythm.stages.sources.any_atlas import read_atlas
 from eigenrhythm.stages.sources.parcels import require_rank
-from eigenrhythm.study import fitness
+from eigenrhythm.study import fitness, pace
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.config_file import load_config
 from eigenrhythm.study.costs import Size, study_cost
@@ -111,6 +111,7 @@ def _print_plan(study: Study, surveys: list[Survey], n_parcels: int | None) -> N
     }.items():
         print(f"{what}: {' to '.join(map(str, sorted({min(counts), max(counts)})))}")
     seconds, megabytes = study_cost(study.config, sizes, n_parcels)
+    seconds *= pace.slowness(pace.timings())
     cores = os.cpu_count() or 1
     print(
         f"Roughly {seconds / 60:.0f} CPU minutes ({max(1, seconds / 60 / cores):.0f} on {cores} "

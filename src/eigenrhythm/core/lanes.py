@@ -23,6 +23,9 @@ _CHOSEN = getattr(config, "CPU_FEATURES", None)
 _FEATURES = get_host_cpu_features() if _CHOSEN is None else _CHOSEN
 BYTES = 64 if "+avx512f" in _FEATURES.split(",") else 32
 FUSED = ("contract",)
+# For what only compiled code calls: each study compiles afresh, and wrappers are slow to compile.
+NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+inner = njit(cache=True, forceinline=True, **NO_WRAPPERS)
 
 
 @njit(cache=True)

@@ -132,7 +132,7 @@ def job_environment() -> dict[str, str]:
         "MPLBACKEND": "agg",
         "MPLCONFIGDIR": str(cache),
         "_MNE_FAKE_HOME_DIR": str(cache),  # MNE locks its settings file even to read it
-        "NUMBA_CACHE_DIR": str(cache / "numba"),
+        "NUMBA_CACHE_DIR": os.environ.get("NUMBA_CACHE_DIR") or str(cache / "numba"),
         "MNE_USE_NUMBA": "false",  # compiling its kernels for each study costs what they save
         "HDF5_USE_FILE_LOCKING": "FALSE",  # each file has one writer; locks fail on shared disks
     }

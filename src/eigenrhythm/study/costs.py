@@ -1,4 +1,4 @@
-"""Rough time and disk of a study, from rates measured on one core of an AMD EPYC."""
+"""Rough time and disk of a study, from rates measured where `pace.slowness` is 1."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ Cost = tuple[float, float]  # CPU seconds and megabytes
 
 _JOB = 0.3  # seconds to start one
 _GRID_POINTS, _VERTICES = 3500, 8004  # the grid's at 8 mm
-_GROUP, _EACH_METHOD, _TEMPLATE = (25.0, 10.0), (5.0, 2.0), (10.0, 18.0)
+_GROUP, _EACH_METHOD, _TEMPLATE = (45.0, 10.0), (5.0, 2.0), (10.0, 18.0)
 # For each recording, of methods whose cost follows no simple formula.
 _OTHER_METHODS = {
     "spectrum": (2.0, 0.4),
@@ -58,9 +58,9 @@ def _recording_costs(config: Config, size: Size, n_parcels: int | None) -> Itera
     if "sse" in methods:
         sse = config.section(SSE)
         states = m * sse.order
-        permutation = 4e-11 * m**2 * samples + 3e-8 * states**2 + 3e-4
-        seconds = 4 * _JOB + 0.8 + 8.5e-6 * states**2 + sse.n_permutations * permutation
-        yield seconds, 4e-5 * states * m + 0.043 * m + kept * 20 * states * m
+        permutation = 5e-11 * m**2 * samples + 1.3e-11 * states**3 + 7e-9 * states**2 + 8e-4
+        seconds = 4 * _JOB + 1.5 + 7e-6 * states**2 + sse.n_permutations * permutation
+        yield seconds, 4e-5 * states * m + 0.043 * m + kept * 38 * states * m
     if "hmm" in methods and not config.keep_intermediates:
         yield 0, 4e-6 * m * samples
     yield from (_OTHER_METHODS[name] for name in methods & set(_OTHER_METHODS))

@@ -22,8 +22,9 @@ def apply(operator: Operator, vector: Array) -> Array:
 
 def extend(operator: Operator, basis: Array, hessenberg: Array, start: int, stop: int) -> bool:
     """Arnoldi steps from `start` vectors on. False if one vanished or overflowed."""
-    steps = _by_matrix if isinstance(operator, np.ndarray) else _by_convolution
-    return bool(steps(operator, basis, hessenberg, start, stop))
+    if isinstance(operator, np.ndarray):
+        return _by_matrix(operator, basis, hessenberg, start, stop)
+    return _by_convolution(operator, basis, hessenberg, start, stop)
 
 
 @_compiled
@@ -46,7 +47,7 @@ def _by_convolution(
     return True
 
 
-@njit(cache=True, inline="always")
+@_compiled
 def _orthonormalise(basis: Array, hessenberg: Array, k: int) -> bool:
     vector = basis[k]
     for _ in range(2):  # one pass of Gram-Schmidt does not keep the basis orthogonal

@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import DTypeLike
 
 from eigenrhythm.core import lanes
-from eigenrhythm.core.lanes import blank, lane_count, load, pointer, spread, store
+from eigenrhythm.core.lanes import blank, inner, lane_count, load, pointer, spread, store
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import ROWS, VECTORS, multiply
 
@@ -34,7 +34,7 @@ class Solver:
         return coefficients
 
 
-@njit(cache=True, inline="always")
+@inner
 def _eliminate(panel: Any, row: int, first: int, stop: int, weights: Any, step: int) -> None:
     """Takes from a row the rows from `first` to `stop`, each times its weight."""
     width = lane_count(panel)
@@ -46,7 +46,7 @@ def _eliminate(panel: Any, row: int, first: int, stop: int, weights: Any, step: 
         store(panel, (row * VECTORS + vector) * width, total)
 
 
-@njit(cache=True, inline="always")
+@inner
 def _scale(panel: Any, row: int, factors: Array) -> None:
     for vector in range(VECTORS):
         at = (row * VECTORS + vector) * lane_count(panel)

@@ -8,7 +8,7 @@ Here a sample is a row, and a sequence of matrices is times x rows x columns, ol
 convolution is a product of Fourier transforms, at half-integer bins so that all are complex.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from numba import njit
 from numpy.typing import DTypeLike
 
 from eigenrhythm.core import lanes
-from eigenrhythm.core.lanes import lane_count, load, pointer, spread, store, unwritten
+from eigenrhythm.core.lanes import inner, lane_count, load, pointer, spread, store, unwritten
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import multiply
 
@@ -44,8 +44,8 @@ def _waves(bins: int, start: int, stop: int, dtype: DTypeLike, back: bool = Fals
 def _state_transforms(order: int, dtype: DTypeLike) -> tuple[Array, Array, Array]:
     forward = _waves(order, 0, order, float)
     back = _waves(order, order - 1, 2 * order - 1, float, True)
-    found = (np.array(m, dtype, order="C") for m in (forward[:, ::-1], forward @ back, back[::-1]))
-    return next(found), next(found), next(found)
+    copy = partial(np.array, dtype=dtype, order="C")
+    return copy(forward[:, ::-1]), copy(forward @ back), copy(back[::-1])
 
 
 def _transformed(waves: Array, sequence: Array, out: Array | None = None) -> Array:
@@ -133,19 +133,21 @@ def _complex_products(left: Array, right: Array, room: Array, out: Array) -> Non
 def _respond_directly(weights: Array, response: Array, stop: int) -> None:
     _, m, columns = response.shape
     block = m * columns
-    for time in range(stop):
+    for at in range(0, block, lane_count(response)):
+        store(response, at, lanes.zeros(response))
+    for channel in range(m):
+        response[0, channel, channel] = 1
+    for time in range(1, stop):
         out = pointer(response, time * block)
-        for at in range(block):
-            out[at] = weights[time - 1, at // columns, at % columns] if time else 0
-        for row in range(0 if time else m):
-            out[row * columns + row] = 1
+        for at in range(0, block, lane_count(response)):
+            store(out, at, load(weights, (time - 1) * block + at))
         for lag in range(1, time):
             earlier = pointer(response, (time - lag) * block), columns, 1
             right = pointer(weights, (lag - 1) * block), columns
             multiply((out, columns), earlier, right, (m, m, columns), 1.0, True)
 
 
-@njit(cache=True, inline="always")
+@inner
 def _rows_times(rows: Any, spectra: Array, out: Any) -> None:
     """Each bin's complex row times its matrix, which is read in the order of memory."""
     _, m, columns = spectra.shape

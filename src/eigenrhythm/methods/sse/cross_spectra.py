@@ -12,11 +12,22 @@ from numpy.typing import DTypeLike
 from scipy import fft
 
 from eigenrhythm.core import lanes
-from eigenrhythm.core.lanes import blank, lane_count, load, minus, plus, pointer, rounded_up, store
+from eigenrhythm.core.lanes import (
+    blank,
+    inner,
+    lane_count,
+    load,
+    minus,
+    plus,
+    pointer,
+    rounded_up,
+    store,
+)
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import SIDE, lane_products, multiply
 
 _EPOCHS = 96  # so many epochs of three tiles stay in the processor's first cache
+_BLOCKS = 4  # of frequencies, which are transformed back together
 _LINE = 64  # bytes that the cache fetches at once
 _AHEAD = 24  # segments that are fetched before their turn
 
@@ -39,7 +50,7 @@ class LagProducts:
         self._waves[:, : len(bins), : order + 1] = weights * [np.cos(angles), np.sin(angles)]
         self._packed = blank((3, side // SIDE, _EPOCHS * SIDE * width), dtype)
         self._sums = blank((2, side, side, width), dtype)
-        self._parts = blank((2, pairs, width), dtype)
+        self._parts = blank((2, pairs, _BLOCKS * width), dtype)
         self._even_and_odd = blank((2, pairs, lags), dtype)
         self._products = np.empty((m, (order + 1) * m), dtype)
 
@@ -64,19 +75,22 @@ def _transform_back(
             _pack(pointer(spectra, block * size), slots, first, stop, packed)
             later = pointer(spectra, (block + 1) % len(spectra) * size + turn * size // turns)
             _add_products(packed, stop - first, sums, turn > 0, later, size // turns)
-        _combine(sums, m, parts)
+        held = block % _BLOCKS
+        _combine(sums, m, parts, held * width)
+        if held + 1 < _BLOCKS and block + 1 < len(spectra):
+            continue
         for part in range(2):
             multiply(
                 (pointer(out, part * pairs * lags), lags),
-                (pointer(parts, part * pairs * width), width, 1),
-                (pointer(waves, (part * len(spectra) + block) * width * lags), lags),
-                (pairs, width, lags),
+                (pointer(parts, part * pairs * _BLOCKS * width), _BLOCKS * width, 1),
+                (pointer(waves, (part * len(spectra) + block - held) * width * lags), lags),
+                (pairs, (held + 1) * width, lags),
                 1.0,
-                block > 0,
+                block > held,
             )
 
 
-@njit(cache=True, inline="always")
+@inner
 def _pack(spectra: Any, slots: Array, first: int, stop: int, packed: Array) -> None:
     """a, b and a + b, each as tiles x epochs x SIDE channels."""
     m, width, (_, tiles, tile) = slots.shape[1], lane_count(packed), packed.shape
@@ -95,7 +109,7 @@ def _pack(spectra: Any, slots: Array, first: int, stop: int, packed: Array) -> N
                 store(packed, at + 2 * tiles * tile, plus(a, b))
 
 
-@njit(cache=True, inline="always")
+@inner
 def _add_products(
     packed: Array, depth: int, sums: Array, adds: bool, later: Any, size: int
 ) -> None:
@@ -120,15 +134,15 @@ def _add_products(
                         later = pointer(later, line)
 
 
-@njit(cache=True, inline="always")
-def _combine(sums: Array, m: int, parts: Array) -> None:
-    side, width, at = sums.shape[1], lane_count(sums), 0
+@inner
+def _combine(sums: Array, m: int, parts: Array, at: int) -> None:
+    side, width, (_, pairs, step) = sums.shape[1], lane_count(sums), parts.shape
     for i in range(m):
         for j in range(i + 1):
             p, mirrored = load(sums, (i * side + j) * width), load(sums, (j * side + i) * width)
             store(parts, at, minus(load(sums, ((side + i) * side + j) * width), plus(p, mirrored)))
-            store(parts, at + parts.shape[1] * width, minus(mirrored, p))
-            at += width
+            store(parts, at + pairs * step, minus(mirrored, p))
+            at += step
 
 
 @njit(cache=True)

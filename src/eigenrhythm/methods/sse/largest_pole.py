@@ -15,9 +15,9 @@ from scipy import linalg
 from eigenrhythm.core.mvar import companion
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse import arnoldi
+from eigenrhythm.methods.sse.companion_power import companion_power
 from eigenrhythm.methods.sse.convolved_power import convolved_power
 from eigenrhythm.methods.sse.hessenberg import eigenvalues
-from eigenrhythm.methods.sse.companion_power import companion_power
 from eigenrhythm.methods.sse.tested import Tested
 
 _DENSE_SIZE = 72  # below this, all eigenvalues cost less than setting up an iteration

@@ -13,7 +13,7 @@ from numba import njit, types
 from numba.core import cgutils
 
 from eigenrhythm.core import lanes
-from eigenrhythm.core.lanes import lane_count, pointer
+from eigenrhythm.core.lanes import inner, lane_count, pointer
 
 ROWS, VECTORS = 4, 3  # of a tile; with its operands it fills 16 registers
 SIDE = 3  # of a tile of `lane_products`
@@ -101,7 +101,7 @@ def multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: boo
     )
 
 
-@njit(cache=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@njit(cache=True, **lanes.NO_WRAPPERS)
 def _multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: bool) -> None:
     (rows, depth, columns), width = shape, lane_count(out[0])
     column = 0
@@ -121,7 +121,7 @@ def _multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: bo
         column += vectors * width
 
 
-@njit(cache=True, inline="always")
+@inner
 def lane_products(out: Any, left: Any, right: Any, depth: int, adds: bool) -> None:
     """SIDE x SIDE sums of products, lane by lane, of operands that are depth x SIDE vectors."""
     width = lane_count(left)
