@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import command, group_tables
+from validation.deployment.half_demo import half_demo
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +13,14 @@ def demo_tables(tmp_path_factory):
     if not (folder := os.environ.get("EIGENRHYTHM_DEMO")):
         command("demo", folder := tmp_path_factory.mktemp("demo"))
     return group_tables(Path(folder))
+
+
+@pytest.fixture(scope="session")
+def half_demo_tables(tmp_path_factory):
+    command("run", half_demo(folder := tmp_path_factory.mktemp("half")))
+    return group_tables(folder)
+
+
+@pytest.fixture(params=[True, False], ids=["kept", "removed"])
+def keep_intermediates(request):
+    return request.param

@@ -6,7 +6,11 @@ import sys
 
 from eigenrhythm.core.resources import workflow_root
 
-OUTSIDE = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+OUTSIDE = {
+    name: value
+    for name, value in os.environ.items()
+    if name not in ("PYTHONPATH", "NUMBA_CACHE_DIR")
+}
 
 
 def wheel(folder):

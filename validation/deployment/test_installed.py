@@ -5,9 +5,11 @@ import signal
 import subprocess
 
 import numpy as np
+import pytest
 
 from eigenrhythm.core.resources import workflow_root
 from tests.helpers import group_tables, wait_until
+from validation.deployment.half_demo import assert_intermediates, half_demo
 from validation.deployment.installing import OUTSIDE, install, wheel
 
 KILLS = 10
@@ -20,8 +22,16 @@ def test_the_demo_from_a_git_url(demo_tables, tmp_path):
     assert group_tables(tmp_path / "eigenrhythm-demo") == demo_tables
 
 
-def test_the_demo_from_a_wheel_killed_at_random(demo_tables, tmp_path):
-    program, output = install(wheel(tmp_path), tmp_path / "venv"), tmp_path / "demo"
+@pytest.fixture(scope="module")
+def program(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    return install(wheel(folder), folder / "venv")
+
+
+def test_half_the_demo_from_a_wheel_killed_at_random(
+    program, half_demo_tables, keep_intermediates, tmp_path
+):
+    half_demo(output := tmp_path / "demo", keep_intermediates)
     words, rng = [program, "demo", output], np.random.default_rng()
     options = {"cwd": tmp_path, "env": OUTSIDE}
     plan = subprocess.run([*words, "-n"], capture_output=True, text=True, **options).stdout
@@ -43,5 +53,6 @@ def test_the_demo_from_a_wheel_killed_at_random(demo_tables, tmp_path):
         assert run.returncode == -signal.SIGKILL
         print(f"killed with {started()} of {jobs} jobs started")
     subprocess.run(words, check=True, **options)
-    assert group_tables(output) == demo_tables
+    assert group_tables(output) == half_demo_tables
+    assert_intermediates(output, keep_intermediates)
     assert not list(output.rglob(".partial-*"))

@@ -1,4 +1,4 @@
-"""The demo on a real cluster of one node, with a job cancelled on the way."""
+"""Half the demo on a real cluster of one node, with a job cancelled on the way."""
 
 import os
 import shutil
@@ -10,13 +10,17 @@ import pytest
 
 from tests.helpers import group_tables, wait_until
 from validation.deployment.cluster import running_cluster
+from validation.deployment.half_demo import assert_intermediates, half_demo
 
 PROMPT = ("--slurm-init-seconds-before-status-checks", "3", "--seconds-between-status-checks", "3")
 
 
-def test_the_cluster_gives_the_workstations_tables(demo_tables, tmp_path, tmp_path_factory):
+def test_the_cluster_gives_the_workstations_tables(
+    half_demo_tables, keep_intermediates, tmp_path, tmp_path_factory
+):
     if os.getuid() or not shutil.which("slurmctld"):
         pytest.fail("This needs root, and: apt-get install slurm-wlm munge", pytrace=False)
+    half_demo(tmp_path, keep_intermediates)
     words = [sys.executable, "-m", "eigenrhythm", "demo", tmp_path, "--profile", "slurm", *PROMPT]
     with (
         running_cluster(tmp_path_factory.mktemp("slurm")) as (environment, slurm),
@@ -43,4 +47,5 @@ def test_the_cluster_gives_the_workstations_tables(demo_tables, tmp_path, tmp_pa
     assert int(more_memory.rstrip("M")) == 2 * int(memory.rstrip("M"))
     assert int(longer.partition(":")[0]) == 2 * int(limit.partition(":")[0])
     assert len(done) < len(list(tmp_path.glob("logs/sub-*/*.log")))
-    assert group_tables(tmp_path) == demo_tables
+    assert group_tables(tmp_path) == half_demo_tables
+    assert_intermediates(tmp_path, keep_intermediates)
