@@ -36,11 +36,12 @@ def read_dataset(path: PathLike) -> xr.Dataset:
             "if this is one, delete it and run the study again."
         ) from None
     require_known_format(path, data.attrs)
+    joined = {}
     for name in [str(name)[:-5] for name in data.data_vars if str(name).endswith("_imag")]:
-        real, imag = data[f"{name}_real"], data[f"{name}_imag"]
+        real, imag = data.variables[f"{name}_real"], data.variables[f"{name}_imag"]
         data = data.drop_vars([f"{name}_real", f"{name}_imag"])
-        data[name] = real.copy(data=real.values + 1j * imag.values)
-    return data
+        joined[name] = real.copy(data=real.values + 1j * imag.values)
+    return data.assign(joined) if joined else data
 
 
 def settings_of(data: xr.Dataset) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
 from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
 
@@ -91,8 +92,14 @@ def _flatten(places: Array) -> Array:
 def _draw_bars(
     axes: Axes, values: Array, channels: xr.DataArray, colours: ScalarMappable, max_labels: int
 ) -> None:
-    rows = np.arange(len(values))
-    axes.barh(rows, values, color=colours.to_rgba(values), edgecolor="0.5", linewidth=0.3)
+    # One collection: a patch for each of many bars takes longer than the rest of a figure.
+    x = np.outer(np.where(np.isfinite(values), values, 0), [0, 1, 1, 0])
+    y = np.add.outer(np.arange(len(values)), [-0.4, -0.4, 0.4, 0.4])
+    corners, faces = list(np.stack([x, y], axis=-1)), colours.to_rgba(values)
+    bars = PolyCollection(corners, facecolors=faces, edgecolors="0.5", linewidths=0.3)
+    bars.sticky_edges.x[:] = [0]
+    axes.add_collection(bars)
+    axes.autoscale_view()
     label_rows(axes.yaxis, channels.values.tolist(), max_labels, 6, letters=17)
     axes.tick_params(labelsize=6)
     axes.invert_yaxis()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from joblib import parallel_config
 from scipy import signal as scipy_signal
 
 from eigenrhythm import SSE, EigenrhythmWarning
@@ -111,6 +112,13 @@ def test_the_null_does_not_depend_on_the_number_of_processes(rng):
     )
     np.testing.assert_array_equal(one, three)
     assert not np.isin(other_seed, one).all()
+
+
+def test_the_null_is_the_same_on_threads(rng):
+    data = rhythm_in_noise(rng, m=16)
+    alone = SSE(n_permutations=400).fit(data, 120).null_
+    with parallel_config("threading"):
+        np.testing.assert_array_equal(SSE(n_permutations=400, n_jobs=4).fit(data, 120).null_, alone)
 
 
 @given(st.integers(99, 400), st.sampled_from([0.01, 0.05, 0.1, 0.29]))

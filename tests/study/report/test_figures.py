@@ -64,7 +64,8 @@ def test_channels_without_positions_get_bars_with_their_names():
         xr.DataArray(np.diag([1.0, -2, 3]), coords, ("channel", "other")), None, []
     )
     figure.draw_without_rendering()
-    assert [bar.get_width() for bar in figure.axes[0].patches] == [1, -2, 3]
+    [bars] = figure.axes[0].collections
+    assert [bar.vertices[1, 0] for bar in bars.get_paths()] == [1, -2, 3]
 
 
 def test_participants_are_sorted_by_alpha_frequency_even_without_modes():

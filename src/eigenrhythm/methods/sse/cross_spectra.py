@@ -26,7 +26,7 @@ from eigenrhythm.core.lanes import (
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tiles import SIDE, lane_products, multiply
 
-_EPOCHS = 96  # so many epochs of three tiles stay in the processor's first cache
+_EPOCHS = 3072 // lanes.BYTES  # so many epochs of three tiles stay in the processor's first cache
 _BLOCKS = 4  # of frequencies, which are transformed back together
 _LINE = 64  # bytes that the cache fetches at once
 _AHEAD = 24  # segments that are fetched before their turn
@@ -100,7 +100,10 @@ def _pack(spectra: Any, slots: Array, first: int, stop: int, packed: Array) -> N
             if later >= stop:
                 later, later_top = min(first + later - stop, stop - 1), top + SIDE
             for channel in range(min(SIDE, m - top)):
-                lanes.prefetch(spectra, slots[later, min(later_top + channel, m - 1)] * 2 * width)
+                wanted = slots[later, min(later_top + channel, m - 1)] * 2 * width
+                lanes.prefetch(spectra, wanted)
+                if lanes.BYTES >= _LINE:
+                    lanes.prefetch(spectra, wanted + width)
                 source = slots[epoch, top + channel] * 2 * width
                 a, b = load(spectra, source), load(spectra, source + width)
                 at = top // SIDE * tile + ((epoch - first) * SIDE + channel) * width

@@ -1,6 +1,7 @@
 """The permutation null: the largest damping time of each surrogate's model."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -123,7 +124,9 @@ def _in_parallel(shuffler: _Shuffler, seeds: list[np.random.SeedSequence], n_job
     share = -(-len(seeds) // effective_n_jobs(n_jobs))
     shares = (seeds[start : start + share] for start in range(0, len(seeds), share))
     parallel = Parallel(n_jobs, max_nbytes=None)  # no scratch files
-    return np.concatenate(parallel(delayed(shuffler.radii)(each) for each in shares))
+    # Inside a user's own parallel loop, joblib runs threads. They must not share a fitter's arrays.
+    tasks = (delayed(replace(shuffler, fitter=copy(shuffler.fitter)).radii)(s) for s in shares)
+    return np.concatenate(parallel(tasks))
 
 
 def _check_testable(n_epochs: int, rank: int, band: Band | None, sfreq: float) -> None:

@@ -65,7 +65,7 @@ class SpectralFitter:
         self._steps: dict[int, tuple[LagProducts, Edges, Solver]] = {}
 
     def __reduce__(self) -> Any:
-        """Another process makes its own arrays: copies would not be aligned."""
+        """A copy makes its own working arrays, which pickling would not keep aligned."""
         return SpectralFitter, (self._pool, self._order, self._dtype)
 
     def fit(self, slots: Array) -> Array | None:

@@ -1,14 +1,18 @@
 """Principal components of each band's networks, across recordings."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from eigenrhythm.core.bands import Band, in_band
 from eigenrhythm.core.errors import warn
+from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.places import Places, common_places
+from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset, write_dataset
-from eigenrhythm.methods.sse.estimator import restore
+from eigenrhythm.methods.sse.model import stored_modes
 from eigenrhythm.methods.sse.networks import SPLIT_KINDS, BandNetworks, analyse_networks
 from eigenrhythm.methods.sse.results import is_rhythm
 from eigenrhythm.methods.sse.workflow.plan import COLUMNS
@@ -18,14 +22,33 @@ from eigenrhythm.stats.estimate import ESTIMATED
 from eigenrhythm.stats.pca import upper_triangle
 
 
+@dataclass(frozen=True)
+class _Rhythms:
+    """The little of a recording's file that networks need, so that it is read once."""
+
+    coords: xr.Dataset  # of the channels
+    modes: Modes
+    numbers: Array
+    frequency: Array
+    unit: str
+
+    @classmethod
+    def read(cls, path: str) -> "_Rhythms":
+        stored = read_dataset(path)
+        numbers = np.flatnonzero(is_rhythm(stored))
+        modes, frequency = stored_modes(stored)[numbers], stored["frequency"].values[numbers]
+        return cls(stored[["channel"]], modes, numbers, frequency, stored["psd"].attrs["units"])
+
+
 def analyse_bands(job: Job) -> None:
     settings = {name: value for name, value in job.settings.items() if name != "recordings"}
-    places = common_places([read_dataset(path)[["channel"]] for path in job.input.sse])
+    rhythms = [_Rhythms.read(path) for path in job.input.sse]
+    places = common_places([each.coords for each in rhythms])
     if dropped := sorted(places.dropped):
         warn(f"Group networks leave out channels that some recordings lack: {', '.join(dropped)}.")
     components, scores = [], []
     for (name, band), path in zip(settings["bands"].items(), job.output.pca, strict=True):
-        networks, modes = _gather(job, band, places)
+        networks, modes = _gather(job.settings["recordings"], rhythms, band, places)
         result = analyse_networks(
             networks,
             settings["n_components"],
@@ -45,17 +68,16 @@ def analyse_bands(job: Job) -> None:
     write_table(job.output.scores[0], scores, described_in=COLUMNS)
 
 
-def _gather(job: Job, band: Band, places: Places) -> tuple[BandNetworks, list[Row]]:
+def _gather(
+    recordings: list[Row], rhythms: list[_Rhythms], band: Band, places: Places
+) -> tuple[BandNetworks, list[Row]]:
     features, modes, units = [], [], set()
-    for index, recording in enumerate(job.settings["recordings"]):
-        sse = restore(read_dataset(job.input.sse[index]))
-        frequency = sse.modes_["frequency"].values
-        networks = sse.networks(is_rhythm(sse.modes_) & in_band(frequency, band))
-        for network in networks:
-            number = int(network["mode"])
-            features.append(upper_triangle(places.carried(index, np.abs(network.values))))
-            modes.append(identity(recording) | {"mode": number, "frequency_hz": frequency[number]})
-            units.add(networks.attrs["units"])
+    for index, (recording, own) in enumerate(zip(recordings, rhythms, strict=True)):
+        for j in np.flatnonzero(in_band(own.frequency, band)).tolist():
+            features.append(upper_triangle(places.carried(index, np.abs(own.modes.network(j)))))
+            which = {"mode": int(own.numbers[j]), "frequency_hz": own.frequency[j]}
+            modes.append(identity(recording) | which)
+            units.add(own.unit)
     people = np.array([mode["subject"] for mode in modes])
     return BandNetworks(np.array(features), people, places.channels, units), modes
 
