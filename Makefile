@@ -60,17 +60,17 @@ validate: reference
 
 bench: reference
 	$(BIN)/python -m benchmarks.permutation
+	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.dry_run
 	kept=$$(mktemp -d) && $(BIN)/python -m benchmarks.demo $$kept/demo && \
 		$(BIN)/python -m benchmarks.report $$kept/demo $$kept/report && rm -r $$kept
 	$(BIN)/python -m benchmarks.eegmat
 	$(BIN)/python -m benchmarks.scale
-	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.oca
 	$(BIN)/python -m benchmarks.nmf
 	$(BIN)/python -m benchmarks.hmm
 	$(BIN)/python -m benchmarks.hmm_embedded
 	$(BIN)/python -m benchmarks.gp
-	$(BIN)/python -m benchmarks.dry_run
 
 # Rewrites what is generated from the config model.
 docs: install
