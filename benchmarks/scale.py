@@ -6,6 +6,9 @@ python -m benchmarks.scale [PEOPLE [FOLDER]]
 import resource
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,19 +22,23 @@ PEOPLE, RUNS, PARCELS, SAMPLES, SFREQ = 79, 3, 78, 43_200, 120
 NETWORKS = ((5.0, 0.4, 10), (9.3, 0.5, 50), (10.5, 0.6, 66), (19.0, 0.35, 30))
 
 
+def simulate_person(folder, person):
+    rows, parcels, rng = [], np.arange(PARCELS), np.random.default_rng(person)
+    shift, places = rng.normal(0, 0.5), rng.normal(0, 2, len(NETWORKS))
+    for run in range(1, RUNS + 1):
+        signal = pink_noise(rng, SFREQ, (PARCELS, SAMPLES))
+        signal += 0.5 * rng.standard_normal(signal.shape)
+        for (frequency, damping, middle), moved in zip(NETWORKS, places, strict=True):
+            rhythm = oscillator(rng, frequency + shift, damping, SFREQ, (SAMPLES,))
+            signal += np.outer(np.exp(-(((parcels - middle - moved) / 5) ** 2)), rhythm)
+        np.save(path := folder / f"{person}-{run}.npy", signal.astype("float32"))
+        rows.append({"subject": f"{person:02d}", "run": run, "path": path.name})
+    return rows
+
+
 def simulate(folder, people):
-    rows, parcels = [], np.arange(PARCELS)
-    for person in range(people):
-        rng = np.random.default_rng(person)
-        shift, places = rng.normal(0, 0.5), rng.normal(0, 2, len(NETWORKS))
-        for run in range(1, RUNS + 1):
-            signal = pink_noise(rng, SFREQ, (PARCELS, SAMPLES))
-            signal += 0.5 * rng.standard_normal(signal.shape)
-            for (frequency, damping, middle), moved in zip(NETWORKS, places, strict=True):
-                rhythm = oscillator(rng, frequency + shift, damping, SFREQ, (SAMPLES,))
-                signal += np.outer(np.exp(-(((parcels - middle - moved) / 5) ** 2)), rhythm)
-            np.save(path := folder / f"{person}-{run}.npy", signal.astype("float32"))
-            rows.append({"subject": f"{person:02d}", "run": run, "path": path.name})
+    with ThreadPoolExecutor(2) as pool:
+        rows = list(chain(*pool.map(partial(simulate_person, folder), range(people))))
     settings = {"space": "channels", "input": {"sfreq": SFREQ}, "keep_intermediates": False}
     return write_study(folder, rows, **settings)
 

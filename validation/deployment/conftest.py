@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import command, group_tables
-from validation.deployment.half_demo import half_demo
+from tests.helpers import command, group_tables, small_study
+
+PEOPLE, METHODS = 2, ["sse", "spectrum"]
 
 
 @pytest.fixture(scope="session")
@@ -16,11 +17,18 @@ def demo_tables(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def half_demo_tables(tmp_path_factory):
-    command("run", half_demo(folder := tmp_path_factory.mktemp("half")))
-    return group_tables(folder)
+def small_tables(tmp_path_factory):
+    command("run", small_study(folder := tmp_path_factory.mktemp("small"), PEOPLE, methods=METHODS))
+    return group_tables(folder / "results")
 
 
 @pytest.fixture(params=[True, False], ids=["kept", "removed"])
-def keep_intermediates(request):
-    return request.param
+def small(request, small_tables, tmp_path):
+    """A small study's config, and a check of its results against an undisturbed run's."""
+
+    def check():
+        assert group_tables(tmp_path / "results") == small_tables
+        for pattern in ("*_signal.nc", "*_mvar.nc"):
+            assert len(list(tmp_path.glob(f"results/sub-*/{pattern}"))) == PEOPLE * request.param
+
+    return small_study(tmp_path, PEOPLE, methods=METHODS, keep_intermediates=request.param), check

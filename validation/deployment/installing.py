@@ -6,11 +6,8 @@ import sys
 
 from eigenrhythm.core.resources import workflow_root
 
-OUTSIDE = {
-    name: value
-    for name, value in os.environ.items()
-    if name not in ("PYTHONPATH", "NUMBA_CACHE_DIR")
-}
+_OURS = ("PYTHONPATH", "NUMBA_CACHE_DIR")
+OUTSIDE = {name: value for name, value in os.environ.items() if name not in _OURS}
 
 
 def wheel(folder):

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.study.demo import prepare_demo
 from tests.helpers import command
-from validation.deployment.half_demo import half_demo
 from validation.deployment.installing import OUTSIDE, wheel
 
 
@@ -29,7 +29,10 @@ def with_conda(tmp_path):
 @pytest.mark.parametrize("origin", ["checkout", "wheel"])
 def test_jobs_run_on_the_pins_and_this_package_alone(origin, with_conda, tmp_path):
     """From the checkout, every method runs. The wheel need only show which package a job gets."""
-    config, output = half_demo(tmp_path / "demo"), tmp_path / "demo"
+    config, output = prepare_demo(tmp_path / "demo"), tmp_path / "demo"
+    header, *rows = (output / "recordings.tsv").read_text().splitlines()
+    (output / "recordings.tsv").write_text("\n".join([header, *rows[:6]]))
+    config.write_text(config.read_text() + "sse: {n_permutations: 99}\n")
     package, targets = workflow_root() / "src/eigenrhythm", []
     if origin == "wheel":  # Python imports first from the folder that it is run in
         zipfile.ZipFile(wheel(tmp_path)).extractall(tmp_path)

@@ -1,15 +1,14 @@
-"""From a wheel and from a git URL to the demo's report, the first with ten kills on the way."""
+"""From a wheel and from a git URL to the demo's report, and runs that are killed on the way."""
 
 import os
 import signal
 import subprocess
+import sys
 
 import numpy as np
-import pytest
 
 from eigenrhythm.core.resources import workflow_root
 from tests.helpers import group_tables, wait_until
-from validation.deployment.half_demo import assert_intermediates, half_demo
 from validation.deployment.installing import OUTSIDE, install, wheel
 
 KILLS = 10
@@ -22,26 +21,29 @@ def test_the_demo_from_a_git_url(demo_tables, tmp_path):
     assert group_tables(tmp_path / "eigenrhythm-demo") == demo_tables
 
 
-@pytest.fixture(scope="module")
-def program(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    return install(wheel(folder), folder / "venv")
+def test_the_demo_from_a_wheel_killed_at_random(demo_tables, tmp_path):
+    program, output = install(wheel(tmp_path), tmp_path / "venv"), tmp_path / "demo"
+    kill_and_resume([program, "demo", output], output, KILLS, cwd=tmp_path, env=OUTSIDE)
+    assert group_tables(output) == demo_tables
 
 
-def test_half_the_demo_from_a_wheel_killed_at_random(
-    program, half_demo_tables, keep_intermediates, tmp_path
-):
-    half_demo(output := tmp_path / "demo", keep_intermediates)
-    words, rng = [program, "demo", output], np.random.default_rng()
-    options = {"cwd": tmp_path, "env": OUTSIDE}
+def test_a_small_study_killed_at_random(small):
+    config, check = small
+    words = [sys.executable, "-m", "eigenrhythm", "run", config]
+    kill_and_resume(words, config.with_name("results"), KILLS // 2)
+    check()
+
+
+def kill_and_resume(words, output, kills, **options):
+    rng = np.random.default_rng()
     plan = subprocess.run([*words, "-n"], capture_output=True, text=True, **options).stdout
     jobs = int(plan.rpartition("\ntotal")[2].split()[0])
 
     def started():
         return sum(1 for _ in output.glob("logs/**/*.log"))
 
-    # One in each tenth of the run, so that the group steps get their share.
-    for kill, count in enumerate((np.arange(KILLS) + rng.random(KILLS)) * (jobs - 6) / KILLS):
+    # One in each part of the run, so that the group steps get their share.
+    for kill, count in enumerate((np.arange(kills) + rng.random(kills)) * (jobs - 6) / kills):
         with subprocess.Popen(words, start_new_session=True, **options) as run:
             goal = max(count, started() + 1)
             wait_until(lambda: started() >= goal or run.poll() is not None, 1800)  # noqa: B023
@@ -53,6 +55,4 @@ def test_half_the_demo_from_a_wheel_killed_at_random(
         assert run.returncode == -signal.SIGKILL
         print(f"killed with {started()} of {jobs} jobs started")
     subprocess.run(words, check=True, **options)
-    assert group_tables(output) == half_demo_tables
-    assert_intermediates(output, keep_intermediates)
     assert not list(output.rglob(".partial-*"))

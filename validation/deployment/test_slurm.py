@@ -1,4 +1,4 @@
-"""Half the demo on a real cluster of one node, with a job cancelled on the way."""
+"""Studies on a real cluster of one node, with a job cancelled on the way."""
 
 import os
 import shutil
@@ -10,20 +10,28 @@ import pytest
 
 from tests.helpers import group_tables, wait_until
 from validation.deployment.cluster import running_cluster
-from validation.deployment.half_demo import assert_intermediates, half_demo
 
 PROMPT = ("--slurm-init-seconds-before-status-checks", "3", "--seconds-between-status-checks", "3")
 
 
-def test_the_cluster_gives_the_workstations_tables(
-    half_demo_tables, keep_intermediates, tmp_path, tmp_path_factory
-):
+def test_the_cluster_gives_the_workstations_tables(demo_tables, tmp_path, tmp_path_factory):
+    submissions = run_on_cluster(["demo", tmp_path], tmp_path_factory.mktemp("slurm"))
+    assert submissions < len(list(tmp_path.glob("logs/sub-*/*.log")))
+    assert group_tables(tmp_path) == demo_tables
+
+
+def test_a_small_study_on_the_cluster(small, tmp_path_factory):
+    config, check = small
+    run_on_cluster(["run", config], tmp_path_factory.mktemp("slurm"))
+    check()
+
+
+def run_on_cluster(arguments, state):
     if os.getuid() or not shutil.which("slurmctld"):
         pytest.fail("This needs root, and: apt-get install slurm-wlm munge", pytrace=False)
-    half_demo(tmp_path, keep_intermediates)
-    words = [sys.executable, "-m", "eigenrhythm", "demo", tmp_path, "--profile", "slurm", *PROMPT]
+    words = [sys.executable, "-m", "eigenrhythm", *arguments, "--profile", "slurm", *PROMPT]
     with (
-        running_cluster(tmp_path_factory.mktemp("slurm")) as (environment, slurm),
+        running_cluster(state) as (environment, slurm),
         subprocess.Popen(words, env=environment) as run,
     ):
 
@@ -46,6 +54,4 @@ def test_the_cluster_gives_the_workstations_tables(
     print(f"cancelled with {memory} and {limit}; retried with {more_memory} and {longer}")
     assert int(more_memory.rstrip("M")) == 2 * int(memory.rstrip("M"))
     assert int(longer.partition(":")[0]) == 2 * int(limit.partition(":")[0])
-    assert len(done) < len(list(tmp_path.glob("logs/sub-*/*.log")))
-    assert group_tables(tmp_path) == half_demo_tables
-    assert_intermediates(tmp_path, keep_intermediates)
+    return len(done)
