@@ -1,6 +1,6 @@
 """Matrix products for compiled loops, in tiles that stay in the processor's registers.
 
-At the sizes of an MVAR model, BLAS spends a third of its time in copying its operands into order.
+BLAS copies its operands into an order of its own, which at the sizes of an MVAR model is slow.
 These take operands where they lie. An operand is a `lanes.pointer` and the step between its rows;
 the left one also has a step along the sum, so it may be transposed.
 """
