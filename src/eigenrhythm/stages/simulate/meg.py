@@ -62,13 +62,15 @@ def simulate_meg(
     info: mne.Info,
     anatomy: template.Anatomy,
     duration: float,
+    beta_bursts: bool = False,
 ) -> mne.io.RawArray:
     """Sources lie off the analysis grid, and the background's are drawn anew for each run."""
     sfreq, grid = info["sfreq"], template.grid_points(anatomy.grid)
     n = round(duration * sfreq)
     background = grid[rng.choice(len(grid), _N_BACKGROUND, replace=False)]
     places = np.vstack([*person.places.values(), background + rng.uniform(-1e-3, 1e-3, (1, 3))])
-    gains = lead_fields(info, places, anatomy)
+    # In one call, because most of its time goes to the coils and not to the places.
+    gains, motor = np.split(lead_fields(info, np.vstack([places, _MOTOR]), anatomy), [-1], axis=1)
     n_alpha = len(places) - _N_BACKGROUND
     directions = rng.standard_normal((_N_BACKGROUND, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
@@ -80,19 +82,25 @@ def simulate_meg(
         data += np.outer(field, moment * oscillator(rng, frequency, _DAMPING_TIME, sfreq, (n,)))
     floor = np.array([_SENSOR_NOISE[kind] for kind in info.get_channel_types()])
     data += (floor * np.sqrt(sfreq / 2))[:, None] * rng.standard_normal(data.shape)
+    if beta_bursts:
+        data += _beta_bursts(rng, motor[:, 0], sfreq, n)
     return mne.io.RawArray(data, info, verbose="error")
 
 
 def add_beta_bursts(
     rng: np.random.Generator, raw: mne.io.RawArray, anatomy: template.Anatomy
 ) -> None:
-    """A left motor rhythm that is on for a third of the time, in bursts of about 0.4 s."""
-    sfreq, n = raw.info["sfreq"], raw.n_times
-    spells = rng.gamma(_BURST_SHAPE, np.resize(_PAUSE_AND_BURST, n) / _BURST_SHAPE)
-    on = np.searchsorted(np.cumsum(spells), raw.times) % 2
-    field = _most_visible(lead_fields(raw.info, _MOTOR[None], anatomy)[:, 0])
-    bursts = np.outer(field, _BETA_MOMENT * on * oscillator(rng, 20.0, 0.1, sfreq, (n,)))
+    gain = lead_fields(raw.info, _MOTOR[None], anatomy)[:, 0]
+    bursts = _beta_bursts(rng, gain, raw.info["sfreq"], raw.n_times)
     raw.apply_function(lambda data: data + bursts, "all", channel_wise=False, verbose="error")
+
+
+def _beta_bursts(rng: np.random.Generator, gain: Array, sfreq: float, n: int) -> Array:
+    """A left motor rhythm that is on for a third of the time, in bursts of about 0.4 s."""
+    spells = rng.gamma(_BURST_SHAPE, np.resize(_PAUSE_AND_BURST, n) / _BURST_SHAPE)
+    on = np.searchsorted(np.cumsum(spells), np.arange(n) / sfreq) % 2
+    rhythm = _BETA_MOMENT * on * oscillator(rng, 20.0, 0.1, sfreq, (n,))
+    return np.outer(_most_visible(gain), rhythm)
 
 
 def lead_fields(info: mne.Info, places: Array, anatomy: template.Anatomy) -> Array:

@@ -21,9 +21,8 @@ def simulate_recording(job: Job) -> None:
     name = Path(job.output.recording).name
     rng = np.random.default_rng([job.settings["seed"], zlib.crc32(name.encode())])
     info = meg.helmet(rng, meg.SFREQ)
-    anatomy = read_anatomy(job)
-    raw = meg.simulate_meg(rng, _person(job, name), info, anatomy, job.settings["duration"])
-    meg.add_beta_bursts(rng, raw, anatomy)
+    person, duration = _person(job, name), job.settings["duration"]
+    raw = meg.simulate_meg(rng, person, info, read_anatomy(job), duration, beta_bursts=True)
     with atomic(job.output.recording) as partial:
         raw.save(partial, verbose="error")
     write_json(job.output.sidecar, {"settings": job.settings})
