@@ -38,6 +38,8 @@ def test_time_left_is_shown_once_the_long_steps_have_been_timed():
         run(job, "null", seconds)
     read("localrule null:\n    jobid: 16\nlocalrule null:\n    jobid: 17")
     assert progress.status().endswith("about 5 min left")
+    read("Finished jobid: 16 (Rule: null)", 60)  # for a moment, only one job runs
+    assert progress.status().endswith("about 4 min left")
 
 
 def test_failures_and_warnings_get_a_line_each():

@@ -1,11 +1,12 @@
 """How long a run will still take, from the jobs of each rule that it has finished."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from statistics import fmean
 
 _TIMED_SHARE = 0.7  # of the run's usual work, whose rules must have been timed
 _COLD = 2  # a rule's first jobs also import and compile
+_RECENT = 8  # starts that show how many jobs run at once; between two jobs, fewer do
 
 
 class TimeLeft:
@@ -14,9 +15,11 @@ class TimeLeft:
         self._weight = weight
         self._running: dict[str, float] = {}
         self._seconds = defaultdict[str, list[float]](list)
+        self._at_once = deque[int](maxlen=_RECENT)
 
     def start(self, job: str, now: float) -> None:
         self._running[job] = now
+        self._at_once.append(len(self._running))
 
     def finish(self, job: str, rule: str, now: float) -> None:
         if job in self._running:
@@ -26,7 +29,7 @@ class TimeLeft:
         self._running.pop(job, None)
 
     def seconds(self, planned: Counter[str], done: Counter[str], now: float) -> float | None:
-        """None until enough is known. The jobs that run now show how many run at once."""
+        """None until enough is known."""
         usual = {
             rule: fmean(seconds[_COLD:] or seconds)
             for rule, seconds in self._seconds.items()
@@ -42,4 +45,4 @@ class TimeLeft:
             for rule, count in (planned - done).items()
         )
         work -= sum(now - start for start in self._running.values())
-        return work / len(self._running) if work > 0 else None
+        return work / min(max(self._at_once), (planned - done).total()) if work > 0 else None
