@@ -10,13 +10,13 @@ Cost = tuple[float, float]  # CPU seconds and megabytes
 
 _JOB = 0.3  # seconds to start one
 _GRID_POINTS, _VERTICES = 3500, 8004  # the grid's at 8 mm
-_GROUP, _EACH_METHOD, _TEMPLATE = (45.0, 10.0), (5.0, 2.0), (10.0, 18.0)
+_GROUP, _EACH_METHOD, _TEMPLATE = (25.0, 10.0), (3.0, 2.0), (10.0, 18.0)
 # For each recording, of methods whose cost follows no simple formula.
 _OTHER_METHODS = {
-    "spectrum": (2.0, 0.4),
+    "spectrum": (1.2, 0.4),
     "oca": (6.0, 1.7),
     "nmf": (3.5, 2.2),
-    "hmm": (1.5, 0.3),
+    "hmm": (1.0, 0.3),
     "gp": (5.0, 3.4),
 }
 _STEP_SECONDS = {
@@ -47,7 +47,7 @@ def _recording_costs(config: Config, size: Size, n_parcels: int | None) -> Itera
     kept = 1e-6 * config.keep_intermediates  # megabytes left for each byte of an intermediate
     yield 2 * _JOB + 1.2e-7 * size.n_recorded_values, 0.6 + kept * 4 * size.sensors * samples
     if config.simulation:
-        yield 3.5, kept * 4 * size.n_recorded_values
+        yield 2.3, kept * 4 * size.n_recorded_values
     if n_parcels:
         gains = _GRID_POINTS * (8 / config.sources.grid_spacing_mm) ** 3 * size.sensors
         yield 4 * _JOB + 4e-6 * gains, kept * (20 * gains + 8 * n_parcels * samples)
@@ -59,11 +59,19 @@ def _recording_costs(config: Config, size: Size, n_parcels: int | None) -> Itera
         sse = config.section(SSE)
         states = m * sse.order
         permutation = 5e-11 * m**2 * samples + 1.3e-11 * states**3 + 7e-9 * states**2 + 8e-4
-        seconds = 4 * _JOB + 1.5 + 7e-6 * states**2 + sse.n_permutations * permutation
+        permutation *= _share_with_these_vectors()
+        seconds = 4 * _JOB + 1.0 + 7e-6 * states**2 + sse.n_permutations * permutation
         yield seconds, 4e-5 * states * m + 0.043 * m + kept * 38 * states * m
     if "hmm" in methods and not config.keep_intermediates:
         yield 0, 4e-6 * m * samples
     yield from (_OTHER_METHODS[name] for name in methods & set(_OTHER_METHODS))
+
+
+def _share_with_these_vectors() -> float:
+    """The permutations' loops gain from AVX-512, which `pace` cannot time without compiling."""
+    from eigenrhythm.core import lanes  # imports numba, which a run's progress line does not need
+
+    return 0.7 if lanes.BYTES == 64 else 1.0
 
 
 def step_weight(config: Config, step: str) -> float:
