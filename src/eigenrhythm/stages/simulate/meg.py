@@ -90,6 +90,7 @@ def simulate_meg(
 def add_beta_bursts(
     rng: np.random.Generator, raw: mne.io.RawArray, anatomy: template.Anatomy
 ) -> None:
+    """For a recording that exists already. `simulate_meg` adds them at less cost."""
     gain = lead_fields(raw.info, _MOTOR[None], anatomy)[:, 0]
     bursts = _beta_bursts(rng, gain, raw.info["sfreq"], raw.n_times)
     raw.apply_function(lambda data: data + bursts, "all", channel_wise=False, verbose="error")
