@@ -15,7 +15,7 @@ Array = NDArray[Any]
 _UNITS = {"eeg": "V", "seeg": "V", "ecog": "V", "dbs": "V", "mag": "T", "grad": "T/m"}
 ARBITRARY_UNIT = "a.u."
 MEG_TYPES = ("mag", "grad")
-_FREQUENCIES = ("highpass", "lowpass", "line_freq")
+_FREQUENCIES = ("highpass", "lowpass", "line_freq", "recorded_sfreq")
 
 
 def unit_of(channel_types: list[str]) -> str:
@@ -47,6 +47,7 @@ class Signal:
     highpass: float | None = None  # Hz; like the next two, None where there is none or unknown
     lowpass: float | None = None
     line_freq: float | None = None
+    recorded_sfreq: float | None = None  # before our resampling; None is the signal's own rate
 
     def __post_init__(self) -> None:
         if self.data.shape != (len(self.ch_names), self.lengths.sum()):

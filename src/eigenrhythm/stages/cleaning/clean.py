@@ -85,7 +85,7 @@ def clean(raw: mne.io.BaseRaw, settings: CleanSettings, blocks: Blocks | None = 
 
     info = _output_info(info, names, settings)
     signal = _project(segments, np.array(spans)[:, 0] / sfreq, info, names)
-    signal = replace(signal, sfreq=settings.sfreq)
+    signal = replace(signal, sfreq=settings.sfreq, recorded_sfreq=float(sfreq))
     if settings.eyes_and_heart:
         signal, note = _without_eyes_and_heart(signal, info, raw, spans, settings)
         notes.append(note)
