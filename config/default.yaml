@@ -38,7 +38,7 @@ methods: [sse]
 seed: 0
 
 # Bands in Hz that summarise every method's results. Move any, or add others, as gamma.
-bands: {theta: [1.0, 7.0], alpha: [7.0, 13.0], beta: [13.0, 30.0]}
+bands: {delta: [1.0, 4.0], theta: [4.0, 7.0], alpha: [7.0, 13.0], beta: [13.0, 30.0]}
 
 # If false, signals are removed once used, so changing a recording's steps repeats them all.
 keep_intermediates: true
@@ -92,7 +92,7 @@ preprocess:
 # The source model, used with space: sources.
 sources:
   # aal78_cortical, aal78, aal38, aal16, a NIfTI file of MNI152 labels, or an lh.*.annot.
-  atlas: aal78
+  atlas: aal78_cortical
   # Table with the columns index and name for a NIfTI atlas.
   atlas_labels: null
   # Sources on a grid through the brain, or at 8,004 vertices of the cortex.

@@ -8,7 +8,7 @@ hmm:
   channels: [Precentral_L, Postcentral_L] # where beta bursts are planted
   n_states: 2
 sources:
-  atlas: aal38 # aal78, the default, takes over twice as long
+  atlas: aal38 # aal78_cortical, the default, takes over twice as long
 statistics:
   questions: # nothing differs between the runs, so none should find an effect
     - iaf_hz ~ run

@@ -1,6 +1,7 @@
 # The settings of Quinn, Green and Hymers (2021), for MEG that has already been cleaned.
 input:
   recordings: recordings.tsv
+bands: {theta: [1, 7], alpha: [7, 13], beta: [13, 30]}
 preprocess:
   sfreq: 120
   highpass: null

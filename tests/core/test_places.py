@@ -52,10 +52,23 @@ def test_only_smooth_fields_are_interpolated(kind):
     assert common_places(caps).dropped == ["Cz"]
 
 
-def test_theta_and_beta_follow_a_moved_alpha():
-    assert checked_bands(None) == BANDS
-    moved = {"theta": (1, 5), "alpha": (5, 9), "beta": (9, 30), "gamma": (30, 45)}
-    assert list(checked_bands({"gamma": [30, 45], "alpha": [5, 9]}).items()) == list(moved.items())
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (None, {"delta": (1, 4), "theta": (4, 7), "alpha": (7, 13), "beta": (13, 30)}),
+        ({"theta": [1, 7]}, {"theta": (1, 7), "alpha": (7, 13), "beta": (13, 30)}),
+        ({"alpha": [4, 8]}, {"delta": (1, 4), "alpha": (4, 8), "beta": (8, 30)}),
+        ({"theta": [3, 7]}, BANDS | {"delta": (1, 3), "theta": (3, 7)}),
+        ({"delta": [0.5, 3]}, BANDS | {"delta": (0.5, 3), "theta": (3, 7)}),
+        (
+            {"gamma": [30, 45], "alpha": [6, 9]},
+            BANDS | {"theta": (4, 6), "alpha": (6, 9), "beta": (9, 30), "gamma": (30, 45)},
+        ),
+    ],
+)
+def test_the_usual_bands_give_way_to_those_given(given, expected):
+    assert list(checked_bands(given).items()) == list(expected.items())
+    assert checked_bands(expected) == expected
 
 
 @pytest.mark.parametrize("bands", [{"alpha": [9, 6]}, {"a/b": [1, 2]}, {"alpha": [1, 9]}, [6, 9]])

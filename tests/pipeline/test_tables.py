@@ -8,6 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from eigenrhythm import SSE
+from eigenrhythm.core.files import read_json, set_provenance
+from eigenrhythm.methods.sse.workflow.plan import COLUMNS
 from eigenrhythm.methods.sse.workflow.tables import mode_rows, phenotype_row
 from eigenrhythm.pipeline.result_tables import read_table, write_table
 from eigenrhythm.stages.inputs.tables.events import read_events
@@ -24,6 +26,20 @@ def test_ids_and_missing_values_survive_a_round_trip(tmp_path):
     assert table["iaf_hz"].isna().all()
     with pytest.raises(KeyError, match="surprise"):
         write_table(path, [{"surprise": 1}])
+
+
+def test_sidecars_give_the_range_of_each_band(tmp_path):
+    set_provenance({"settings": {"bands": {"alpha": [7, 13], "low_alpha": [7, 9.5]}}})
+    try:
+        rows = [{"alpha_power": 1, "low_alpha_power": 1}]
+        write_table(str(tmp_path / "phenotypes.tsv"), rows, described_in=COLUMNS)
+        write_table(str(tmp_path / "sse_modes.tsv"), [], described_in=COLUMNS)
+    finally:
+        set_provenance(None)
+    named, listed = (read_json(tmp_path / f"{name}.json") for name in ("phenotypes", "sse_modes"))
+    assert named["alpha_power"]["Description"].endswith(" alpha (7 to 13 Hz).")
+    assert named["low_alpha_power"]["Description"].endswith(" low_alpha (7 to 9.5 Hz).")
+    assert listed["band"]["Levels"] == {"alpha": "7 to 13 Hz", "low_alpha": "7 to 9.5 Hz"}
 
 
 def test_a_band_that_was_not_tested_has_no_count(rng):

@@ -8,25 +8,42 @@ from eigenrhythm.core.errors import ConfigError
 
 Band = tuple[float, float]
 
-BANDS: dict[str, Band] = {"theta": (1.0, 7.0), "alpha": (7.0, 13.0), "beta": (13.0, 30.0)}
+BANDS: dict[str, Band] = {
+    "delta": (1.0, 4.0),
+    "theta": (4.0, 7.0),
+    "alpha": (7.0, 13.0),
+    "beta": (13.0, 30.0),
+}
 _NAME = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")  # it becomes part of column and file names
 
 
 def checked_bands(given: Mapping[str, Sequence[float]] | None) -> dict[str, Band]:
-    """The usual three, moved or joined by those given, from the slowest to the fastest.
+    """The usual four, moved or joined by those given, from the slowest to the fastest.
 
-    Where alpha is moved and theta or beta is not, their shared edge moves with it.
+    A usual band that is not given ends where its given neighbour begins. Delta or theta is left
+    out if the other bands have taken its place.
     """
     if not isinstance(given, Mapping | None):
         raise ConfigError(f"bands must be names with limits, as {{'alpha': (6, 9)}}, not {given}.")
     bands = {name: _checked(name, limits) for name, limits in (given or {}).items()}
-    low, high = bands.get("alpha", BANDS["alpha"])
-    usual = {"theta": (BANDS["theta"][0], low), "alpha": (low, high)}
-    for name, limits in (usual | {"beta": (high, BANDS["beta"][1])}).items():
-        if name not in bands and limits[0] >= limits[1]:
+    low, high = bands.setdefault("alpha", BANDS["alpha"])
+    slowest, border = bands.get("delta", BANDS["delta"])
+    border = bands.get("theta", (min(border, low),))[0]
+    usual = {"delta": (slowest, border), "theta": (border, low), "beta": (high, BANDS["beta"][1])}
+    bands |= {name: (a, b) for name, (a, b) in usual.items() if name not in bands and a < b}
+    for name, others in (("beta", {"beta"}), ("theta", {"delta", "theta"})):
+        if not others & set(bands):
             raise ConfigError(f"This alpha leaves no room for {name}. Give its limits too.")
-        bands.setdefault(name, limits)
     return dict(sorted(bands.items(), key=lambda item: item[1]))
+
+
+def in_hertz(limits: Sequence[float]) -> str:
+    return "{:.4g} to {:.4g} Hz".format(*limits)
+
+
+def with_range(name: str, bands: Mapping[str, Sequence[float]]) -> str:
+    """As "theta (4 to 7 Hz)", since labs differ in what they call so. Other names stay bare."""
+    return f"{name} ({in_hertz(bands[name])})" if name in bands else name
 
 
 def _checked(name: str, limits: Sequence[float]) -> Band:

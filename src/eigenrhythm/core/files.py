@@ -48,6 +48,11 @@ def set_provenance(provenance: dict[str, Any] | None) -> None:
         _provenance[PROVENANCE] = provenance
 
 
+def job_settings() -> dict[str, Any]:
+    """Those of the job that this process does. Empty outside a workflow."""
+    return dict(_provenance.get(PROVENANCE, {}).get("settings", {}))
+
+
 def stamp() -> dict[str, Any]:
     """As flat attributes, so the provenance is JSON text."""
     return _VERSIONS | {name: json.dumps(value) for name, value in _provenance.items()}

@@ -10,8 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from eigenrhythm.core.band_limits import in_hertz, with_range
 from eigenrhythm.core.cells import ESCAPE_KEY, ESCAPE_NOTE, MISSING, escaped, unescaped
-from eigenrhythm.core.files import atomic, read_json, write_json
+from eigenrhythm.core.files import atomic, job_settings, read_json, write_json
 from eigenrhythm.core.resources import read_rows_of
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.recording import ENTITIES
@@ -58,8 +59,20 @@ def _expanded(columns: dict[str, Any], present: list[str]) -> dict[str, Any]:
         found = [(each, name) for name in names for each in _matching(name, present, columns)]
         if by_band:
             found.sort(key=lambda pair: present.index(pair[0]))
-        named |= {each: columns[name] for each, name in found}
+        named |= {each: _with_bands(columns[name], name, each) for each, name in found}
     return named
+
+
+def _with_bands(described: dict[str, Any], pattern: str, column: str) -> dict[str, Any]:
+    """Adds the range of the band that a column is named for, or of those that its cells name."""
+    bands = job_settings().get("bands", {})
+    if column == "band" and bands:
+        return described | {"Levels": {name: in_hertz(limits) for name, limits in bands.items()}}
+    for name in bands if "<band>" in pattern else []:
+        if _pattern(pattern.replace("<band>", name)).fullmatch(column):
+            text = f"{described['Description']} The band is {with_range(name, bands)}."
+            return described | {"Description": text}
+    return described
 
 
 def _matching(name: str, present: list[str], columns: Collection[str]) -> list[str]:

@@ -122,17 +122,25 @@ def plant(study):
             scores += [
                 who | score | {"mode": mode, "band": "alpha", "component": n} for n in (1, 2)
             ]
-        square, coherence = ("band", "channel", "other_channel"), rng.random((3, 5, 5))
+        square, coherence = ("band", "channel", "other_channel"), rng.random((4, 5, 5))
         names = ["Fz", "Cz", "Pz", "Oz", "O1"]
         place = {axis: ("channel", [np.nan] * 5) for axis in "xyz"}
         stored = xr.Dataset(
             {
-                "band_cross_spectrum": (square, power[..., None] * np.eye(5, dtype=complex)),
+                "band_cross_spectrum": (
+                    square,
+                    power[[0, 0, 1, 2], :, None] * np.eye(5, dtype=complex),
+                ),
                 "band_coherence": (square, coherence + coherence.swapaxes(1, 2)),
                 "stability_index": 1.1 if (who["subject"], sums) == ("09", True) else 0.9,
                 "duration": 60.0 if sums else 180.0,
             },
-            {"band": list(BANDS), "channel": names, "ch_type": ("channel", ["eeg"] * 5), **place},
+            {
+                "band": list(BANDS),
+                "channel": names,
+                "ch_type": ("channel", ["eeg"] * 5),
+                **place,
+            },
         )
         kept = [4, 3, 2, 1] if who["subject"] == "01" else slice(None)
         stored = stored.isel(channel=kept, other_channel=kept)
@@ -247,7 +255,9 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     inputs = SimpleNamespace(**statistics.report_inputs(study))
     said = context(Job(inputs, None, study.settings("report", {})), read_table(paths.PHENOTYPES))
     assert "is lower for task sums than for rest within participants at O1" in said["findings"][0]
-    assert any("predicts its score on alpha component 1" in each for each in said["findings"])
+    assert any(
+        "predicts its score on alpha (7 to 13 Hz) component 1" in each for each in said["findings"]
+    )
     assert "199 Freedman-Lane" in said["methods_text"]
     assert len(cited_in(said["methods_text"])) == 8
     assert "set preprocess.duration" in said["findings"][0]
@@ -284,7 +294,7 @@ def test_the_workflow_gives_what_ask_gives_for_regions_ratios_and_subsets(tmp_pa
         if each[1].stable
     ]
     rows = [
-        who | {"y": np.log(own.power[1][np.isin(own.channels, ["O1", "Oz"])].mean())}
+        who | {"y": np.log(own.power[2][np.isin(own.channels, ["O1", "Oz"])].mean())}
         for who, own in stable
     ]
     assert found["p_value"][7] == pytest.approx(

@@ -42,7 +42,7 @@ def test_band_powers_are_those_that_were_planted(rng):
     assert found["alpha_power"] == pytest.approx(2 + background, rel=0.05)
     assert found["alpha_periodic_power"] == pytest.approx(2, rel=0.07)
     assert abs(found["beta_periodic_power"]) < 0.1 * found["beta_power"]
-    shares = [found[f"{band}_relative_power"] for band in ("theta", "alpha", "beta")]
+    shares = [found[f"{band}_relative_power"] for band in ("delta", "theta", "alpha", "beta")]
     assert sum(shares) == pytest.approx(1)
     assert found["offset"] == pytest.approx(0, abs=0.07)
 

@@ -164,5 +164,5 @@ def test_an_infants_alpha_is_found_once_the_band_is_moved(rng, tmp_path):
     fit(data, bands={"alpha": (4, 8), "gamma": (30, 45)}).save(tmp_path / "fit.nc")
     row = phenotype_row(eigenrhythm.load(tmp_path / "fit.nc"))
     assert [row["iaf_hz"], row["iaf_power_weighted_hz"]] == pytest.approx([5.3, 5.3], abs=0.25)
-    assert (row["alpha_n_modes"], row["theta_n_modes"]) == (1, 0)
+    assert (row["alpha_n_modes"], row["delta_n_modes"]) == (1, 0)
     assert row["alpha_power"] > 5 * row["gamma_power"] > 0

@@ -11,6 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures.scalp import draw_channels, on_scalp
@@ -56,7 +57,8 @@ def _draw_spectra(oca: Fitted, bands: Mapping[str, Band], axes: Axes) -> None:
     axes.semilogy(every["freq"], every, c="black", lw=2.0, label="all, with background")
     for name, colour in band_colours(bands).items():
         if summary.sel(band=name).any():
-            axes.semilogy(summary["freq"], summary.sel(band=name), c=colour, lw=1.0, label=name)
+            label = with_range(name, bands)
+            axes.semilogy(summary["freq"], summary.sel(band=name), c=colour, lw=1.0, label=label)
     axes.legend(frameon=False, fontsize=7, loc="upper right")
     log_axis(axes)
     unit = summary.attrs["units"].replace("^2", "²")

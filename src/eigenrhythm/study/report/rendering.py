@@ -15,6 +15,7 @@ import jinja2
 import pandas as pd
 from PIL import Image
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.version import FORMAT_VERSION, __version__
 from eigenrhythm.figures.style import numbers_of
 from eigenrhythm.pipeline.report import section
@@ -46,6 +47,7 @@ def renderer(name: str, folder: Path, output: Path, packing: Packing = None) -> 
         "number": _number,
         "shown": _shown,
         "counted": count,
+        "with_range": with_range,
         "median": median,
         "page": lambda recording: link(page_path(output, recording)),
         "in_output": lambda path: link(output / path),

@@ -8,18 +8,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eigenrhythm.analyses.sensitivity.workflow.plan import MAIN
+from eigenrhythm.core.band_limits import Band, with_range
 from eigenrhythm.figures.style import FLAGGED, OTHER, RHYTHM, new_figure, save, tidy
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.recording import ENTITIES
 from eigenrhythm.pipeline.result_tables import read_table
 
 _SIMILARITY = "_network_similarity"
-_BAND_STYLES = {"theta": (FLAGGED, "s"), "alpha": (RHYTHM, "o"), "beta": ("#009E73", "^")}
+_BAND_STYLES = {
+    "delta": ("#CC79A7", "v"),
+    "theta": (FLAGGED, "s"),
+    "alpha": (RHYTHM, "o"),
+    "beta": ("#009E73", "^"),
+}
 
 
 def draw_sensitivity(job: Job) -> None:
     recordings, variants = read_table(job.input.recordings), read_table(job.input.variants)
-    save(_figure(recordings, variants), Path(job.output.figures, "variants.png"))
+    figure = _figure(recordings, variants, job.settings["bands"])
+    save(figure, Path(job.output.figures, "variants.png"))
 
 
 def variant_labels(variants: pd.DataFrame) -> dict[str, str]:
@@ -33,7 +40,7 @@ def variant_labels(variants: pd.DataFrame) -> dict[str, str]:
     return labels
 
 
-def _figure(recordings: pd.DataFrame, variants: pd.DataFrame) -> Figure:
+def _figure(recordings: pd.DataFrame, variants: pd.DataFrame, bands: dict[str, Band]) -> Figure:
     labels, table = variant_labels(variants), recordings.set_index(["variant", *ENTITIES])
     figure = new_figure(11, 1.9 + 0.3 * len(labels))
     modes, frequency, damping, networks = figure.subplots(1, 4, sharey=True)
@@ -50,7 +57,7 @@ def _figure(recordings: pd.DataFrame, variants: pd.DataFrame) -> Figure:
         if (r := variants[band + _SIMILARITY]).notna().any():
             colour, marker = _BAND_STYLES.get(band, (OTHER, "D"))
             style = {"edgecolors": colour, "facecolors": "none", "marker": marker}
-            networks.scatter(r, range(len(labels)), label=f"{band} network", **style)
+            networks.scatter(r, range(len(labels)), label=with_range(band, bands), **style)
     networks.set_xlim(min(0, networks.get_xlim()[0]) if networks.collections else 0, 1.05)
     tidy(networks, xlabel="Mean network\nagainst main (r)")
     modes.set_yticks(range(len(labels)), labels.values(), fontsize=9)
@@ -58,7 +65,7 @@ def _figure(recordings: pd.DataFrame, variants: pd.DataFrame) -> Figure:
     modes.set_xlim(-0.5, table["n_modes"].max() + 1)
     modes.locator_params("x", integer=True)
     handles = [*modes.collections, *networks.collections]
-    figure.legend(handles=handles, loc="outside upper center", ncols=5, frameon=False, fontsize=9)
+    figure.legend(handles=handles, loc="outside upper center", ncols=6, frameon=False, fontsize=9)
     return figure
 
 

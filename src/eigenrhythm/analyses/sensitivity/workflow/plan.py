@@ -135,6 +135,8 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
             order = variants(config)[wildcards["variant"]].order
             steps = {name: _versioned(study, name, wildcards) for name in ("mvar", "null", "modes")}
             return {"steps": {name: each | {"order": order} for name, each in steps.items()}}
+        case "sensitivity_figures":
+            return {"bands": study.bands}
         case "sensitivity":
             every = {MAIN: main_variant(config)} | variants(config)
             return {

@@ -11,6 +11,7 @@ from eigenrhythm.analyses.statistics.workflow.cluster_chart import cluster_figur
 from eigenrhythm.analyses.statistics.workflow.question_figures import draw_questions
 from eigenrhythm.analyses.statistics.workflow.report import estimated, map_tests, read_statistics
 from eigenrhythm.analyses.statistics.workflow.text import GOOD_ICC
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.style import save
 from eigenrhythm.pipeline.job import Job
@@ -28,7 +29,8 @@ def draw_statistics(job: Job) -> None:
         for name in ("bayes", "effects", "maps", "reliability")
     )
     if len(bayes) and len(bayes := bayes[bayes["model"] == BY_PERSON]):
-        labels = [f"{row.band} component {row.component:g}" for row in bayes.itertuples()]
+        bands, named = job.settings["bands"], bayes[["band", "component"]].to_numpy()
+        labels = [f"{with_range(band, bands)} component {number:g}" for band, number in named]
         figure = interval_figure(
             labels,
             bayes[["estimate", "ci_low", "ci_high"]],

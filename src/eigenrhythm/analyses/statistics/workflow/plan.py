@@ -89,6 +89,8 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
             }
         case "reliability":
             return shared
+        case "bayes":
+            return {"bands": study.bands}
     return {}
 
 

@@ -58,7 +58,7 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     clusters = read_clusters(job)
     questions = _questions(effects, means, clusters, folder, settings["alpha"])
     others = [
-        *text.bayes_findings(estimated(bayes)),
+        *text.bayes_findings(estimated(bayes), job.settings["config"]["bands"]),
         *text.reliability_findings(estimated(iccs), estimated(prints)),
     ]
     return {

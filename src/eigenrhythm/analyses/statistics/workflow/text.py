@@ -1,12 +1,14 @@
 """The statistics' findings, in words."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.cluster_answers import CLUSTERS
 from eigenrhythm.analyses.statistics.workflow.cluster_text import whereabouts
+from eigenrhythm.core.band_limits import BANDS, Band, with_range
 from eigenrhythm.pipeline.report.words import count, listed
 from eigenrhythm.stats.ask import shared_notes
 from eigenrhythm.stats.bayes_people import BY_PERSON
@@ -129,7 +131,7 @@ def _notes(note: str) -> str:
     return f" Note: {'; '.join(kept)}." if kept else ""
 
 
-def bayes_findings(rows: pd.DataFrame) -> list[str]:
+def bayes_findings(rows: pd.DataFrame, bands: Mapping[str, Band] = BANDS) -> list[str]:
     """From the model in which each person counts once, and only about components that repeat."""
     if len(rows):
         rows = rows[(rows["model"] == BY_PERSON) & ~rows["note"].str.contains(UNRELIABLE)]
@@ -137,8 +139,9 @@ def bayes_findings(rows: pd.DataFrame) -> list[str]:
         return []
     clear = (rows["favoured"] == "frequency") & (rows["ci_low"] * rows["ci_high"] > 0)
     return [
-        f"Within a person, a mode's frequency predicts its score on {row.band} component "
-        f"{row.component:g}: {row.estimate:+.2f} SD per Hz (95% credible interval "
+        f"Within a person, a mode's frequency predicts its score on "
+        f"{with_range(str(row.band), bands)} component {row.component:g}: "
+        f"{row.estimate:+.2f} SD per Hz (95% credible interval "
         f"{row.ci_low:.2f} to {row.ci_high:.2f}; gain for left-out people "
         f"{row.elpd_difference:.1f}, standard error {row.elpd_difference_se:.1f})."
         for row in rows[clear].itertuples()

@@ -11,6 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.marks import Marks, declare
@@ -73,7 +74,10 @@ def _frequencies(oscillators: pd.DataFrame, bands: dict[str, Band]) -> Figure:
             )
         )
     declare(axes, *marks)
-    keys = [Patch(color=colour, alpha=0.5, label=band) for band, colour in colours.items()]
+    keys = [
+        Patch(color=colour, alpha=0.5, label=with_range(band, bands))
+        for band, colour in colours.items()
+    ]
     figure.legend(handles=keys, loc="outside upper center", ncols=6, frameon=False, fontsize=8)
     if rhythms.empty:
         note = "No oscillator is significant"
@@ -95,9 +99,12 @@ def _band_maps(
         shapes = [p.sum("oscillator") / p.sum("oscillator").max() for p in powers if len(p)]
         mean = _mean_map(shapes) if shapes else None
         if shapes:
-            axes.set_title(f"{name.capitalize()}: {count(len(shapes), 'recording')}", fontsize=10)
+            title = f"{with_range(name, bands)}\n{count(len(shapes), 'recording')}"
+            axes.set_title(title, fontsize=10)
         if mean is None:
-            axes.text(0.5, 0.5, f"No {name} rhythm", ha="center", color="0.4")
+            axes.text(
+                0.5, 0.5, f"No rhythm in\n{with_range(name, bands)}", ha="center", color="0.4"
+            )
             axes.set_axis_off()
         elif cortex:
             cortex.draw(axes, mean.values, colours)

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.bands import Band
 from eigenrhythm.methods.oca.settings import study_bands
 from eigenrhythm.pipeline.job import Job
@@ -45,7 +46,7 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
         "recording_tables": by_recording(job, rhythms, _HEADERS),
         "counts": phenotypes["oca_n_oscillators"],
         "alpha": phenotypes["oca_alpha_frequency_hz"].dropna(),
-        "bands": list(bands),
+        "bands": bands,
         "n_significant": phenotypes["oca_n_significant"],
         "n_at_cap": n_at_cap,
         "coupling": coupling,
@@ -79,7 +80,7 @@ def _methods_text(oca: dict[str, Any], bands: dict[str, Band], has_coupling: boo
         else f"at most {count(kept, 'principal component')}"
     )
     part = f"at most the first {oca['max_duration']:g} s" if oca["max_duration"] else "all"
-    limits = (f"{name} ({low:g} to {high:g} Hz)" for name, (low, high) in bands.items())
+    limits = (with_range(name, bands) for name in bands)
     offered = listed(numbers, "or") if numbers else "a rising number of"
     return paragraph(
         f"Oscillation component analysis (Das et al., 2024) used {part} of each "

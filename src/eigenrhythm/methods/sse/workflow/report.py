@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse.tested import SLOWEST_HZ
@@ -40,7 +41,7 @@ _CLEAR = 0.25  # of the largest loading
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     modes, bands = read_table(job.input.modes), _bands(job)
     epochs = sorted(set(read_table(job.input.quality)["epoch_s"]))
-    findings = _rhythms(phenotypes, [band["band"] for band in bands]) + [
+    findings = _rhythms(phenotypes, job.settings["config"]["bands"]) + [
         text for band in bands for text in _networks(band)
     ]
     return {
@@ -91,10 +92,13 @@ def _about(pca: xr.Dataset) -> dict[str, Any]:
     return pca.attrs | {"pattern": f"A high score means, above all, {listed(parts)}."}
 
 
-def _rhythms(phenotypes: pd.DataFrame, bands: list[str]) -> list[str]:
+def _rhythms(phenotypes: pd.DataFrame, bands: dict[str, list[float]]) -> list[str]:
     total, iaf = count(len(phenotypes), "recording"), phenotypes["iaf_hz"].dropna()
     tested = [band for band in bands if phenotypes[f"{band}_n_modes"].notna().any()]
-    counts = [f"{(phenotypes[f'{band}_n_modes'] > 0).sum()} for {band}" for band in tested]
+    counts = [
+        f"{(phenotypes[f'{band}_n_modes'] > 0).sum()} for {with_range(band, bands)}"
+        for band in tested
+    ]
     return [
         f"An alpha rhythm was found in {len(iaf)} of {total}, at {spread(iaf, 'Hz')}."
         if len(iaf)
@@ -110,7 +114,8 @@ def _rhythms(phenotypes: pd.DataFrame, bands: list[str]) -> list[str]:
 def _networks(band: dict[str, Any]) -> list[str]:
     if band["status"] != ESTIMATED:
         return []
-    components, name = band["components"], band["band"]
+    components = band["components"]
+    name = with_range(band["band"], {band["band"]: band["limits"]})
     reliable = list(map(is_reliable, components))
     if not reliable[0]:  # also where too few people could be split
         return []

@@ -9,7 +9,7 @@ from eigenrhythm.pipeline.config import Section
 
 
 class Sources(Section):
-    atlas: str = "aal78"
+    atlas: str = "aal78_cortical"
     """aal78_cortical, aal78, aal38, aal16, a NIfTI file of MNI152 labels, or an lh.*.annot."""
     atlas_labels: Path | None = None
     """Table with the columns index and name for a NIfTI atlas."""
