@@ -131,7 +131,7 @@ def plant(study):
                     square,
                     power[[0, 0, 1, 2], :, None] * np.eye(5, dtype=complex),
                 ),
-                "band_coherence": (square, coherence + coherence.swapaxes(1, 2)),
+                "band_coherence": (square, (coherence + coherence.swapaxes(1, 2)) / 2),
                 "stability_index": 1.1 if (who["subject"], sums) == ("09", True) else 0.9,
                 "duration": 60.0 if sums else 180.0,
             },
