@@ -3,6 +3,7 @@
 import numpy as np
 
 from eigenrhythm.core.flags import MAINS, flag_modes
+from eigenrhythm.core.mains import folded
 from eigenrhythm.core.signal import Array, Signal
 
 NO_SIGNAL = ("negligible", "line_noise")  # the flags that rule out a rhythm
@@ -12,8 +13,8 @@ _TONE_SECONDS = 1.0  # of damping time; no brain rhythm this fast lasts as long
 
 def flag_oscillators(frequency: Array, seconds: Array, signal: Signal) -> Array:
     """A steady tone at either mains frequency is line noise, whichever the header names."""
-    folded = [abs(line - signal.sfreq * round(line / signal.sfreq)) for line in MAINS]
-    places = np.append(_harmonics(MAINS, signal.sfreq), [f for f in folded if f >= 20])
+    aliases = [abs(folded(line, signal)) for line in MAINS]
+    places = np.append(_harmonics(MAINS, signal.sfreq), [f for f in aliases if f >= 20])
     at_mains = (np.abs(frequency[:, None] - places) <= _MARGIN).any(axis=1)
     flags = flag_modes(frequency, seconds, signal.attrs())
     return np.where(at_mains & (seconds >= _TONE_SECONDS), "line_noise", flags)

@@ -62,7 +62,7 @@ def measure_limits(signal: Signal, window: float) -> Limits:
         "highpass": None,
         "lowpass": None,
         "notch_limits": found.notches,
-        "mains_lines": mains_lines(found.lines, signal.sfreq),
+        "mains_lines": mains_lines(found.lines, signal),
     }
     reach = _LEAK_STEPS / window
     gaps = [(a - reach, b + reach) for _, (a, b) in suspect_ranges(facts, nyquist)]

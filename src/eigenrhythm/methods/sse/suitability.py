@@ -43,6 +43,6 @@ def measured(signal: Signal, passband: Passband) -> tuple[Signal, dict[str, Any]
     signal = with_measured_edges(signal, passband)
     found = {
         "notch_limits": np.ravel(passband.notches),
-        "mains_lines": np.array(mains_lines(passband.lines, signal.sfreq)),
+        "mains_lines": np.array(mains_lines(passband.lines, signal)),
     }
     return signal, signal.attrs() | {key: v for key, v in found.items() if len(v)}
