@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal as scipy_signal
 
-from eigenrhythm.core.passband import Passband, measure_passband, with_measured_edges
+from eigenrhythm.core.passband import Passband, filter_start, measure_passband, with_measured_edges
 from eigenrhythm.core.welch import Windows
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.simulate.signals import oscillator
 from tests.helpers import rhythm_in_noise
+from tests.methods.spectrum.planted import shaped
 
 DATA = rhythm_in_noise(np.random.default_rng(3), seconds=40, sfreq=250)
 
@@ -52,6 +53,37 @@ def test_steep_backgrounds_and_sharp_rhythms_are_no_filters(rng, exponent, peak)
     data = np.fft.irfft(gain * np.fft.rfft(rng.standard_normal((6, 7200))))
     data += 10 * data.std() * oscillator(rng, peak, 1.0, 120, (7200,)) if peak else 0
     assert replace(measured(data, 120), lines=()) == Passband()
+
+
+def spectrum_with(rng, decibels, exponent=1.2, knee=0):
+    def density(f):
+        level = decibels(f) + 10 * np.exp(-0.5 * (f - 10) ** 2)
+        return 10 ** (level / 10) / (knee**exponent + np.maximum(f, 0.5) ** exponent)
+
+    return as_signal(shaped(rng, density, 128, (8, 128 * 60)), 128)
+
+
+@pytest.mark.parametrize("depth", [9, 12])
+def test_a_fall_that_levels_off_is_a_filter(rng, depth):
+    signal = spectrum_with(rng, lambda f: -depth / (1 + np.exp((27 - f) / 1.2)))
+    assert 18 < filter_start(signal) < 25.5
+    assert measure_passband(signal).suits(128)
+
+
+@pytest.mark.parametrize(("exponent", "knee"), [(1, 0), (2, 0), (3.5, 0), (2.5, 10)])
+@pytest.mark.parametrize("centre", [20, 24])
+def test_the_flank_of_a_beta_peak_is_no_filter(rng, centre, exponent, knee):
+    signal = spectrum_with(rng, lambda f: 10 * np.exp(-(((f - centre) / 4) ** 2)), exponent, knee)
+    assert filter_start(signal) is None
+
+
+@pytest.mark.parametrize(("order", "most"), [(2, 3.5), (4, 1.5), (8, 1)])
+def test_a_filter_has_taken_little_where_it_starts(rng, order, most):
+    def loss(f):
+        return 20 * np.log10(1 + (f / 26) ** (2 * order))
+
+    start = filter_start(spectrum_with(rng, lambda f: -loss(f)))
+    assert loss(start) < most < loss(1.5 * start)
 
 
 def test_notches_lines_and_a_high_pass_are_found():

@@ -1,10 +1,12 @@
 """Which frequencies a recording really holds. Headers omit filters, or name ones never applied."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.gentle_edge import Falls
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.welch import Windows
@@ -16,6 +18,10 @@ _STEEPEST_BRAIN = 15.0  # dB per octave: a spectrum that falls as 1/f^5
 _DEPTH = 10.0  # dB that a filter must take away, or that a line must add
 _EDGE = 6.0  # dB: half the amplitude, where filter designers put the cut-off
 _SAG, _EMPTY = 2.0, 20.0  # dB below the steepest brain; the second lengthens damping times
+_LEAD = 2.5  # a filter sets in before its sag, by this many times the octaves from sag to edge
+_HARMLESS = 1.05  # and this much further on, it has still taken under 1 dB
+_EARLIEST = 0.6  # of the sag's frequency
+_SHOULDER = 1.25  # a gentle fall may begin this many times below where it is first clear
 _PEAK_WIDTH = 1.6  # the ratio of frequencies that a rhythm's peak may span
 _LOWEST_LOWPASS, _HIGHEST_HIGHPASS = 10.0, 8.0  # Hz
 _UNRESOLVED_HIGHPASS = 2.0  # Hz; the windows are too short to check a lower one
@@ -34,6 +40,7 @@ class Passband:
     notches: tuple[Band, ...] = ()
     lines: tuple[float, ...] = ()  # narrow peaks, whatever their cause
     measured: bool = True  # False if the signal is too short to tell
+    start: float | None = None  # below this, the low-pass takes next to nothing
 
     def suits(self, sfreq: float) -> bool:
         """Whether a model at this rate is spared an empty band, which it fills with long poles."""
@@ -48,13 +55,23 @@ def measure_passband(signal: Signal) -> Passband:
     *inner, at_nyquist = _typical_level(windows)[1:]
     level = np.array(inner)
     reach = max(round(_NEIGHBOURS / frequency[0]), 2)
-    lowpass, usable, empty = _lowpass(frequency, _running_median(level, reach))
-    searched = (frequency >= _LOWEST_NOTCH) & (frequency < (usable or np.inf))
+    found = _lowpass(frequency, level, reach)
+    searched = (frequency >= _LOWEST_NOTCH) & (frequency < (found.usable or np.inf))
     dips = _narrow(frequency, (_running_median(level, 2 * reach) - level) * searched)
     whole = np.append(level, at_nyquist)  # where a 60 Hz line lies at 120 Hz
     peaks = _narrow(windows.frequencies[1:], whole - _running_median(whole, reach))
     notches, lines = tuple(sides for _, sides in dips), tuple(tip for tip, _ in peaks)
-    return Passband(lowpass, usable, empty, _highpass(frequency, level), notches, lines)
+    return replace(found, highpass=_highpass(frequency, level), notches=notches, lines=lines)
+
+
+def filter_start(signal: Signal, passband: Passband | None = None) -> float | None:
+    """The frequency up to which a low-pass has left the spectrum as it was, or None without one.
+
+    A low-pass that the signal states is believed too: a very gentle one escapes measurement.
+    """
+    found = (passband or measure_passband(signal)).start
+    edges = [edge for edge in (found, signal.lowpass) if edge and edge < signal.sfreq / 2]
+    return min(edges, default=None)
 
 
 def with_measured_edges(signal: Signal, passband: Passband | None = None) -> Signal:
@@ -87,22 +104,43 @@ def _running_median(values: Array, reach: int) -> Array:
     return np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1), axis=1)
 
 
-def _lowpass(frequency: Array, level: Array) -> tuple[float | None, float | None, float | None]:
+def _lowpass(frequency: Array, level: Array, reach: int) -> Passband:
     """Where the spectrum starts a lasting fall, steeper than any brain's, and how it goes on."""
-    start = min(int(np.searchsorted(frequency, _LOWEST_LOWPASS / 2)), len(frequency) // 4)
-    frequency, level = frequency[start:], level[start:]
+    smooth, finer = _running_median(level, reach), _running_median(level, reach // 2)
+    lasting = np.maximum.accumulate(smooth[::-1])[::-1]
+    falls = Falls.of(frequency, finer, lasting)
+    first = min(int(np.searchsorted(frequency, _LOWEST_LOWPASS / 2)), len(frequency) // 4)
+    frequency, smooth, lasting = frequency[first:], smooth[first:], lasting[first:]
     tilt = _STEEPEST_BRAIN * np.log2(frequency)
     firsts = np.searchsorted(frequency, frequency / _PEAK_WIDTH)
-    without_peaks = tilt + [level[first : last + 1].min() for last, first in enumerate(firsts)]
-    without_dips = tilt + np.maximum.accumulate(level[::-1])[::-1]
-    shoulder = np.maximum.accumulate(without_peaks)
-    fall = shoulder - without_dips
-    if fall.max() < _DEPTH:
-        return None, None, None
-    before = fall[: np.argmax(fall >= _DEPTH)]
-    lowpass, usable = (float(frequency[np.flatnonzero(before <= db)[-1]]) for db in (_SAG, _EDGE))
+    without_peaks = tilt + [smooth[first : last + 1].min() for last, first in enumerate(firsts)]
+    fall, found = np.maximum.accumulate(without_peaks) - tilt - lasting, Passband()
     empty = frequency[fall >= _EMPTY]
-    return lowpass, usable, float(empty[0]) if len(empty) else None
+    if len(empty) or (fall.max() >= _DEPTH and not falls.are_only_flanks):
+        sag, edge = _passing(frequency, fall, _DEPTH, (_SAG, _EDGE))
+        found = Passband(sag, edge, float(empty[0]) if len(empty) else None)
+        found = replace(found, start=_start(sag, edge))
+    if (at := falls.first_filtered) and at < (found.usable or np.inf):
+        near = within(frequency, (at / _SHOULDER, at * _PEAK_WIDTH))
+        fall = np.maximum.accumulate((tilt + smooth)[near]) - (tilt + lasting)[near]
+        depth = min(fall.max(), _SAG + _EDGE)
+        shares = depth * np.array([_SAG, _EDGE]) / (_SAG + _EDGE)
+        sag, edge = _passing(frequency[near], fall, depth, shares)
+        earlier = min(sag, found.lowpass or sag)
+        start = _start(sag if sag < _SHOULDER * earlier else earlier, edge)
+        found = replace(found, lowpass=earlier, start=start)
+    return found
+
+
+def _passing(frequency: Array, fall: Array, depth: float, decibels: Iterable[float]) -> list[float]:
+    """The last frequencies at which the fall is within these, before it reaches that depth."""
+    before = fall[: np.argmax(fall >= depth) + 1]
+    return [float(frequency[np.flatnonzero(before <= db).max(initial=0)]) for db in decibels]
+
+
+def _start(sag: float, edge: float) -> float:
+    """The longer a filter takes to fall, the earlier it has begun to bend the spectrum."""
+    return round(sag * float(np.clip(_HARMLESS * (sag / edge) ** _LEAD, _EARLIEST, 1)), 1)
 
 
 def _highpass(frequency: Array, level: Array) -> float | None:

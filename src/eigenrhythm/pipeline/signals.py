@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core.passband import filter_start
 from eigenrhythm.core.signal import Signal
 from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.pipeline.job import Job
 
 Quality = dict[str, Any]
+FILTER_START = "filter_start_hz"
 
 
 def quality_of(stored: xr.Dataset) -> Quality:
@@ -38,6 +40,8 @@ def read_signal(path: str) -> tuple[Signal, Quality]:
 
 
 def write_signal(job: Job, signal: Signal, quality: Quality) -> None:
+    if FILTER_START not in quality:  # measured on the cleaned channels; later signals inherit it
+        quality = quality | {FILTER_START: filter_start(signal)}
     stored = signal.to_dataset()
     # No amplifier resolves more, and the rank travels with the signal, so rounding adds none.
     stored["signal"] = stored["signal"].astype(np.float32)

@@ -8,7 +8,7 @@ from eigenrhythm.core.errors import warn
 from eigenrhythm.core.files import write_json
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Row, identity, write_table
-from eigenrhythm.pipeline.signals import Quality, merged
+from eigenrhythm.pipeline.signals import FILTER_START, Quality, merged
 from eigenrhythm.stages.cleaning.comparison import differences
 from eigenrhythm.study.parts import named
 
@@ -48,6 +48,7 @@ def _cleaning_row(record: Quality) -> Row:
         "n_bad_channels": len(record["bad_channels"]),
         "rank": sum(record["ranks"].values()),
         "sensor_height_mm": max((each["median"] for each in heights.values()), default=np.nan),
+        FILTER_START: record.get(FILTER_START) or np.nan,
         "n_warnings": len(record["warnings"]),
     }
 
