@@ -1,16 +1,19 @@
-"""The frequency of the strongest rhythm within a range, if there is one.
+"""The frequency of the posterior dominant rhythm within a range, if there is one.
 
-Channels are whitened first. A focal rhythm then counts as much as a widespread one, and the
-result depends on neither the reference nor the channels' gains.
+Peaks are ranked by their power at the back of the head, by how much of them lies there, and by
+how likely their frequency is. The first that stands out from the background counts.
 """
 
-from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from eigenrhythm.core.bands import Band, within
-from eigenrhythm.core.rank import estimate_rank, principal_subspace
+from eigenrhythm.core.errors import warn
+from eigenrhythm.core.peak_tests import stands_out, stands_out_mixed, whitened
+from eigenrhythm.core.posterior import Head
+from eigenrhythm.core.rank import estimate_rank
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.welch import Windows
 
@@ -18,46 +21,120 @@ _WINDOW_SECONDS = 4.0
 _BEYOND_BAND = 1.0  # Hz, so that a slowed or quickened rhythm is still followed
 _CONTEXT = 1.8  # the background is fitted up to this ratio beyond the range, on both sides
 # As shares of the peak's frequency, or in natural logarithms of frequency.
-_SMOOTHING, _REACH, _TIP, _FLANKS = 0.04, 0.1, 0.08, (0.2, 0.42)
-_LEAST_HEIGHT = np.log(10) / 10  # 1 dB, more than a background's own bend can add
-_LEAST_T, _CANDIDATES = 3.5, 2
-_MIN_WINDOWS, _MIN_BINS, _FOLDS = 6, 8, 6
+_SMOOTHING, _REACH, _SAME, _FEET = 0.04, 0.1, 0.08, (0.15, 0.2, 0.25)
+_MIN_WINDOWS, _MIN_BINS, _CANDIDATES = 6, 8, 2
+# Hz. Theta shares the low end of an adult's range.
+_ADULT, _DOUBTFUL, _SLOW = (6.0, 14.0), (6.5, 8.5), 8.0
+_SLOW_WEIGHT, _SLOW_WEIGHT_UNPLACED = 0.2, 0.3
+# The back's share of a peak's power per channel: in full, and the least for a slow peak.
+_POSTERIOR, _LEAST_POSTERIOR = 0.6, 1 / 3
+_LEAST_T_FAINT = 5.5  # such a peak is chosen by the very power that is then tested
+_DECISIVE = 3.0  # ratio of scores
+_HARMONIC, _TWINS = (1.85, 2.15), 0.3  # a ratio of frequencies, and the logarithm of one
+
+Peak = tuple[float, float]  # centre and score
 
 
 def search_range(band: Band) -> Band:
     return max(band[0] - _BEYOND_BAND, band[0] / 2), band[1] + _BEYOND_BAND
 
 
+def context(limits: Band) -> Band:
+    """The frequencies that `ranked_peaks` needs."""
+    return limits[0] / _CONTEXT, limits[1] * _CONTEXT
+
+
 def peak_frequency(signal: Signal, limits: Band) -> float:
-    """The centre of the strongest peak over the 1/f background. NaN unless it stands out."""
-    windows = Windows.of(signal, _WINDOW_SECONDS)
-    top = min(_CONTEXT * limits[1], 0.9 * (signal.lowpass or np.inf), 0.49 * signal.sfreq)
-    kept = within(windows.frequencies, (max(limits[0] / _CONTEXT, signal.highpass or 0), top))
+    """The centre of the dominant peak over the 1/f background. NaN unless it stands out."""
+    windows, (bottom, top) = Windows.of(signal, _WINDOW_SECONDS), context(limits)
+    top = min(top, 0.9 * (signal.lowpass or np.inf), 0.49 * signal.sfreq)
+    kept = within(windows.frequencies, (max(bottom, signal.highpass or 0), top))
     frequency = windows.frequencies[kept]
     if len(frequency) < _MIN_BINS or len(windows.starts) < _MIN_WINDOWS:
         return np.nan
     transforms = np.concatenate([each[..., kept] for each in windows.transforms()], axis=1)
-    transforms = _whitened(transforms, signal.rank or estimate_rank(signal.covariance()))
-    power = (np.abs(transforms) ** 2).mean(axis=(0, 1))
-    for centre in _centres(frequency, power, limits):
-        if within(centre, limits) and _stands_out(frequency, transforms, centre):
+    forwards = None if signal.positions is None else signal.positions[:, 1]
+    head = Head.of(signal.ch_names, signal.ch_types, forwards)
+    back, elsewhere = head.powers(transforms)
+    white = cache(lambda: whitened(transforms, signal.rank or estimate_rank(signal.covariance())))
+
+    def is_real(centre: float) -> bool:
+        return stands_out(frequency, back, centre) or stands_out_mixed(frequency, white(), centre)
+
+    peaks = ranked_peaks(frequency, back, elsewhere, limits)
+    standing = [peak for peak in peaks if is_real(peak[0])]
+    if not standing:
+        return _faint_peak(frequency, white(), limits, head)
+    if elsewhere is None and len(standing) > 1 and _cannot_be_told(peaks[0], peaks[1], limits):
+        if len(signal.data) > 1:
+            warn(
+                f"It has rhythms at {peaks[0][0]:.1f} and {peaks[1][0]:.1f} Hz, and its channels "
+                "do not show which is the posterior one, so it gets no alpha frequency. Give "
+                "channels from front and back, with their names or positions, or set bands.alpha."
+            )
+        return np.nan
+    return dominant(standing, peaks[0], limits)
+
+
+def ranked_peaks(
+    frequency: Array, back: Array, elsewhere: Array | None, limits: Band
+) -> list[Peak]:
+    """The likeliest and any close rival, from `Head.powers`. Neither has been tested."""
+    (above, excess), step = _excesses(frequency, back, limits), frequency[1] - frequency[0]
+    share, least = np.ones_like(excess), _SLOW_WEIGHT_UNPLACED
+    if elsewhere is not None:
+        total, least = above + _excesses(frequency, elsewhere, limits)[0], _SLOW_WEIGHT
+        share = np.divide(above, total, out=share, where=total > 0)
+    doubt = np.interp(frequency, [_at(each, limits) for each in _DOUBTFUL], [1, 0])
+    weight = least**doubt * np.minimum(share / _POSTERIOR, 1) ** 3
+    tops = 1 + np.flatnonzero((excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:]))
+    tops = tops[within(frequency[tops], (limits[0] - step / 2, limits[1] + step / 2))]
+    tops = tops[(share[tops] >= _LEAST_POSTERIOR) | ~_is_slow(frequency[tops], limits)]
+    scores, peaks = excess * weight, list[Peak]()
+    for top in tops[np.argsort(-scores[tops])]:
+        if len(peaks) == _CANDIDATES or (peaks and _DECISIVE * scores[top] < peaks[0][1]):
+            break
+        # A far less likely neighbour must not pull at the centre, and the peak's own skirts must.
+        own = excess * np.minimum(2 * weight / weight[top], 1)
+        centre = _centre(frequency, own, frequency[top])
+        if within(centre, limits) and all(abs(centre / seen - 1) > _SAME for seen, _ in peaks):
+            peaks.append((centre, float(scores[top])))
+    return peaks
+
+
+def dominant(standing: list[Peak], likeliest: Peak, limits: Band) -> float:
+    """The frequency, from those of the `ranked_peaks` that passed a test."""
+    centres, scores = np.transpose(standing)
+    is_slow = _is_slow(centres, limits)
+    if is_slow[0] and not _is_slow(likeliest[0], limits):  # theta does not stand in for faint alpha
+        return np.nan
+    # Two alpha peaks of like strength give a frequency between them, and not one by chance.
+    twins = (np.abs(np.log(centres / centres[0])) < _TWINS) & (is_slow == is_slow[0])
+    return float(np.average(centres[twins], weights=(scores[twins] / scores[0]) ** 3))
+
+
+def _at(hertz: float, limits: Band) -> float:
+    """An adult's frequency, moved down with a lower range, such as a child's."""
+    return min(hertz, float(np.interp(hertz, _ADULT, limits)))
+
+
+def _is_slow(frequency: Array | float, limits: Band) -> Array:
+    return np.asarray(frequency < _at(_SLOW, limits))
+
+
+def _cannot_be_told(first: Peak, second: Peak, limits: Band) -> bool:
+    """Without places, theta beside alpha looks like slowed alpha beside a mu rhythm."""
+    is_split = _is_slow(first[0], limits) and not _is_slow(second[0], limits)
+    return bool(is_split and not within(second[0] / first[0], _HARMONIC))
+
+
+def _faint_peak(frequency: Array, white: Array, limits: Band, head: Head) -> float:
+    """One that only whitening shows. That hides its place, so a slow one may well be theta."""
+    for centre, _ in ranked_peaks(frequency, (np.abs(white) ** 2).mean(axis=0), None, limits)[:1]:
+        may_be_theta = _is_slow(centre, limits) and head.elsewhere.any()
+        if not may_be_theta and stands_out_mixed(frequency, white, centre, _LEAST_T_FAINT):
             return centre
     return np.nan
-
-
-def _covariance(transforms: Array) -> Array:
-    flat = transforms.reshape(len(transforms), -1)
-    return np.asarray((flat @ flat.conj().T).real / flat.shape[1])
-
-
-def _whitened(transforms: Array, rank: int) -> Array:
-    """The second pass weighs every frequency alike, so that the slowest do not set the axes."""
-    for balanced in (False, True):
-        level = np.sqrt((np.abs(transforms) ** 2).mean(axis=(0, 1))) if balanced else 1.0
-        covariance = _covariance(transforms / level)
-        unmixing = principal_subspace(covariance, min(rank, estimate_rank(covariance)))[1]
-        transforms = np.tensordot(unmixing, transforms, 1)
-    return transforms
 
 
 def _background(frequency: Array, power: Array) -> Array:
@@ -70,43 +147,28 @@ def _background(frequency: Array, power: Array) -> Array:
     return np.asarray(np.exp(line))
 
 
-def _centres(frequency: Array, power: Array, limits: Band) -> Iterator[float]:
-    """Of the peaks with most power above the background, the strongest first."""
-    step = frequency[1] - frequency[0]
+def _excesses(frequency: Array, power: Array, limits: Band) -> tuple[Array, Array]:
+    """Power above the background, and above the flanks as well, which a broad bend lacks."""
+    if not (power := power.mean(axis=0)).all():  # as of electrodes that all carry one signal
+        return np.zeros_like(power), np.zeros_like(power)
     trend = _background(frequency, power)  # smoothing a steep spectrum would tilt it
-    smooth = trend * gaussian_filter1d(power / trend, _SMOOTHING * sum(limits) / 2 / step)
-    excess = np.maximum(smooth - _background(frequency, smooth), 0)
-    tops = 1 + np.flatnonzero((excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:]))
-    tops = tops[within(frequency[tops], (limits[0] - step / 2, limits[1] + step / 2))]
-    for centre in frequency[tops[np.argsort(-excess[tops])[:_CANDIDATES]]]:
-        reach = max(_REACH * centre, step)
-        for _ in range(30):  # a centre of gravity, in a window that follows it
-            # A resonance leans to its low side, by up to 1/f. The factor takes out half of that.
-            weights = excess**2 * frequency * np.exp(-0.5 * ((frequency - centre) / reach) ** 2)
-            centre = weights @ frequency / weights.sum()
-        yield float(centre)
-
-
-def _stands_out(frequency: Array, transforms: Array, centre: float) -> bool:
-    """Whether the best mixture of channels, chosen on other windows, beats both of its flanks."""
-    distance = np.log(frequency / centre)
-    tip = np.abs(distance) <= max(_TIP, np.abs(distance).min())
-    below, above = (within(side * distance, _FLANKS) for side in (-1, 1))
-    if not below.any() or not above.any():
-        return False
-    count = transforms.shape[1]
-    fold, mixture = np.arange(count) * _FOLDS // count, np.empty(transforms.shape[1:])
-    parts = (tip, below, above)
-    sums = np.array(
-        [[_covariance(transforms[:, fold == k][..., p]) for p in parts] for k in range(_FOLDS)]
+    width = _SMOOTHING * sum(limits) / 2 / (frequency[1] - frequency[0])
+    smooth = trend * gaussian_filter1d(power / trend, width)
+    background, place = _background(frequency, smooth), np.log(frequency)
+    sides = np.interp(
+        place + np.multiply.outer([-1, 1], _FEET)[..., None], place, smooth / background
     )
-    for k in range(_FOLDS):
-        peak, low, high = sums.sum(axis=0) - sums[k]
-        weights = np.linalg.eigh(peak - (low + high) / 2)[1][:, -1]
-        mixture[fold == k] = np.abs(np.tensordot(weights, transforms[:, fold == k], 1)) ** 2
-    levels = np.array([mixture[:, part].mean(axis=1) for part in parts])
-    left, right = -distance[below].mean(), distance[above].mean()
-    contrast = np.array([1, -right / (left + right), -left / (left + right)])
-    height = contrast @ np.log(levels.mean(axis=1))
-    error = (contrast @ (levels / levels.mean(axis=1, keepdims=True))).std(ddof=1) / np.sqrt(count)
-    return bool(height >= max(_LEAST_HEIGHT, _LEAST_T * error))
+    sides = sides.min(axis=1)  # one distance alone may fall on a neighbouring peak
+    foot = background * np.maximum(np.sqrt(sides[0] * sides[1]), 1)
+    return np.maximum(smooth - background, 0), np.maximum(smooth - foot, 0)
+
+
+def _centre(frequency: Array, excess: Array, centre: float) -> float:
+    """A centre of gravity, in a window that follows it."""
+    reach = max(_REACH * centre, frequency[1] - frequency[0])
+    # A resonance leans to its low side, by up to 1/f. The factor takes out half of that.
+    mass = (excess / excess.max()) ** 2 * frequency
+    for _ in range(30):
+        weights = mass * np.exp(-0.5 * ((frequency - centre) / reach) ** 2)
+        centre = weights @ frequency / weights.sum()
+    return float(centre)

@@ -158,7 +158,10 @@ class OCA(Estimator):
 
     def band_summary(self, bands: Mapping[str, Band] | None = None) -> xr.Dataset:
         """Of each band's significant oscillators: ``n_oscillators``, ``variance``, ``psd``, and
-        their weighted mean ``frequency``, and the strongest one's share (``coherency``)."""
+        their weighted mean ``frequency``, and the strongest one's share (``coherency``).
+
+        The frequency of the band named ``alpha`` is that of the posterior dominant rhythm.
+        """
         attrs = self._fit.attrs
         spectra = summaries.oscillator_spectra(self.oscillators_, attrs["sfreq"], attrs["unit"])
         return summaries.band_summary(self.oscillators_, spectra, bands or BANDS)

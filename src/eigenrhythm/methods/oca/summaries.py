@@ -10,6 +10,7 @@ from eigenrhythm.core.bands import Band, in_band
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.spectra import density_unit, frequency_grid
+from eigenrhythm.methods.oca.alpha import alpha_frequency
 from eigenrhythm.methods.oca.flags import NO_SIGNAL
 
 
@@ -45,13 +46,15 @@ def band_summary(
     oscillators: xr.Dataset, spectra: xr.DataArray, bands: Mapping[str, Band]
 ) -> xr.Dataset:
     rows = []
-    for band in bands.values():
+    for label, band in bands.items():
         chosen = members(oscillators, band)
         variance, frequency, time = (
             oscillators[name].values[chosen] for name in ("variance", "frequency", "damping_time")
         )
         # One rhythm is often split among several, and which is strongest varies from fit to fit.
         mean = np.average(frequency, weights=variance * time) if len(chosen) else np.nan
+        if label == "alpha":
+            mean = alpha_frequency(oscillators, band)
         row = {
             "n_oscillators": len(chosen),
             "frequency": ((), mean, {"units": "Hz"}),

@@ -16,6 +16,7 @@ from eigenrhythm.methods.spectrum.measure import squared
 
 PEAK, CENTRE = "peak_hz", "centre_of_gravity_hz"
 OF_THE_PEAK = (PEAK, CENTRE, "peak_height_db", "peak_width_hz")
+_OWN = 0.25  # of the alpha peak's frequency, on each side
 _OF_THE_FIT = ("exponent", "offset", "r_squared")
 _OF_BANDS = {
     "power": "band_power",
@@ -92,6 +93,8 @@ def _band_powers(
 def _alpha(found: xr.Dataset, excess: Array, searched: Band) -> dict[str, Any]:
     """Only where a peak stands out."""
     frequency, has_peak = found["frequency"].values, found[PEAK].notnull().values
+    if np.isfinite(peak := found["overall_peak_hz"].item()):  # so that theta stays out
+        searched = max(searched[0], (1 - _OWN) * peak), min(searched[1], (1 + _OWN) * peak)
     near = within(frequency, searched)
     pooled = np.nansum(excess[main_channels(found)], axis=0, keepdims=True)
     weights = np.maximum(np.vstack([excess, pooled])[:, near], 0)

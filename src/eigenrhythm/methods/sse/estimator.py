@@ -82,8 +82,8 @@ class SSE(Estimator):
     threshold_ : float
         The damping time (s) that a significant mode exceeds.
     iaf_ : float
-        Individual alpha frequency (Hz): the centre of the strongest peak within 1 Hz of the alpha
-        band. NaN without a peak.
+        Individual alpha frequency (Hz): the centre of the posterior dominant peak within 1 Hz of
+        the alpha band. NaN without a peak.
     iaf_power_weighted_, iaf_damping_weighted_ : float
         The mean frequency (Hz) of the significant modes in that range. NaN without one.
     """

@@ -58,7 +58,7 @@ def _findings(phenotypes: pd.DataFrame, coupling: pd.DataFrame) -> list[str]:
     found = [
         f"A significant alpha oscillator was found in {len(alpha)} of "
         f"{count(len(phenotypes), 'recording')}, and more than one in "
-        f"{(phenotypes['oca_alpha_n'] > 1).sum()}. Their frequency is {spread(alpha, 'Hz')}."
+        f"{(phenotypes['oca_alpha_n'] > 1).sum()}. The alpha frequency is {spread(alpha, 'Hz')}."
         if len(alpha)
         else "No recording has a significant alpha oscillator."
     ]
@@ -92,7 +92,8 @@ def _methods_text(oca: dict[str, Any], bands: dict[str, Band], has_coupling: boo
         "An oscillator was significant if its band held more power than the aperiodic background "
         "on both sides, at p ≤ 0.05 corrected for the search over frequency and spatial direction. "
         "Its frequency and damping were then refined by a Whittle likelihood fit to its peak.",
-        f"Significant oscillators were summarised by band: {listed(limits)}.",
+        f"Significant oscillators were summarised by band: {listed(limits)}. Alpha frequency was "
+        "the centre of the posterior dominant peak in the spectrum that the oscillators made.",
         has_coupling
         and "Coupling of alpha amplitude to slow phase was measured by the mean vector length, for "
         f"up to three significant oscillators of each band, and tested against "

@@ -92,7 +92,7 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("spectrum", config.Spectrum, "Welch spectra, band power and the 1/f background."),),
     steps=(
-        Step("welch", 1, _welch),
+        Step("welch", 2, _welch),
         Step("spectrum_range", 1, _spectrum_range),
         Step("spectrum", 1, _spectrum),
         Step("spectrum_figure", 1, _spectrum_figure),

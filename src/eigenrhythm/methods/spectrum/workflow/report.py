@@ -58,6 +58,8 @@ def _findings(phenotypes: pd.DataFrame, quality: pd.DataFrame) -> list[str]:
         if len(peaks)
         else "No recording's spectrum has an alpha peak above the background."
     ]
+    if phenotypes["iaf_hz"].notna().any():  # the same measure, which is announced once
+        found = []
     if len(exponents):
         found.append(
             f"The aperiodic exponent, fitted {_fitted(quality)}, is {spread(exponents)}. The fits' "
@@ -97,7 +99,8 @@ def _methods_text(config: dict[str, Any], limits: Limits | None, quality: pd.Dat
         and f"Mains lines and notches ({listed(gaps)}) were left out of the fit, and interpolated "
         "for band power.",
         f"These measures were averaged over {place}s. The alpha peak was the centre of the "
-        f"strongest peak within 1 Hz of the alpha band in the mean spectrum of the whitened "
-        f"{place}s, if it stood out from both flanks in held-out windows. The centre of gravity "
-        "was the mean frequency of the power above the background in that range.",
+        f"dominant peak within 1 Hz of the alpha band in the mean spectrum of the posterior "
+        f"{place}s, or of all where their places were unknown, if it stood out from both flanks. "
+        "The centre of gravity was the mean frequency of the power above the background in that "
+        "range, within 25% of the peak.",
     )

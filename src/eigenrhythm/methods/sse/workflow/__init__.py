@@ -123,7 +123,7 @@ PART = Part(
         Key("group", config.Group, "Statistics of eigenmodes across recordings."),
     ),
     steps=(
-        Step("mvar", 2, _mvar),
+        Step("mvar", 3, _mvar),
         Step("null", 2, _null),
         Step("modes", 2, _modes),
         Step("networks", 2, _networks),

@@ -154,9 +154,9 @@ def _methods_text(config: dict[str, Any], bands: list[dict[str, Any]], epochs: l
         "Intervals of frequency and damping time came from the coefficients' covariance (Neumaier "
         "and Schneider, 2001). Damping times were corrected for noise by fitting a damped "
         "oscillator and a power-law background to each mode's spatially filtered spectrum, by the "
-        "Whittle likelihood. Individual alpha frequency was the centre of gravity of the strongest "
+        "Whittle likelihood. Individual alpha frequency was the centre of gravity of the dominant "
         f"peak from {low:g} to {high:g} Hz over the 1/f background, in the Welch spectrum of the "
-        f"whitened {place}s.",
+        f"posterior {place}s, or of all where their places were unknown.",
         (filled := bands[0].get("filled"))
         and f"In group maps, {filled.replace(' are ', ' were ')}.",
         named
