@@ -24,10 +24,11 @@ _CONTEXT = 1.8  # the background is fitted up to this ratio beyond the range, on
 _SMOOTHING, _REACH, _SAME, _FEET = 0.04, 0.1, 0.08, (0.15, 0.2, 0.25)
 _MIN_WINDOWS, _MIN_BINS, _CANDIDATES = 6, 8, 2
 # Hz. Theta shares the low end of an adult's range.
-_ADULT, _DOUBTFUL, _SLOW = (6.0, 14.0), (6.5, 8.5), 8.0
-_SLOW_WEIGHT, _SLOW_WEIGHT_UNPLACED = 0.2, 0.3
-# The back's share of a peak's power per channel: in full, and the least for a slow peak.
-_POSTERIOR, _LEAST_POSTERIOR = 0.6, 1 / 3
+_ADULT, _DOUBTFUL, _SLOW = (6.0, 14.0), (7.0, 8.5), 8.0
+_SLOW_WEIGHT = 0.3
+# The back's share of a peak's power per channel: from which a fast and a slow one count in full,
+# and below which a slow one is theta.
+_POSTERIOR, _LEAST_POSTERIOR = (0.6, 0.8), 1 / 3
 _LEAST_T_FAINT = 5.5  # such a peak is chosen by the very power that is then tested
 _DECISIVE = 3.0  # ratio of scores
 _HARMONIC, _TWINS = (1.85, 2.15), 0.3  # a ratio of frequencies, and the logarithm of one
@@ -81,12 +82,12 @@ def ranked_peaks(
 ) -> list[Peak]:
     """The likeliest and any close rival, from `Head.powers`. Neither has been tested."""
     (above, excess), step = _excesses(frequency, back, limits), frequency[1] - frequency[0]
-    share, least = np.ones_like(excess), _SLOW_WEIGHT_UNPLACED
+    share = np.ones_like(excess)
     if elsewhere is not None:
-        total, least = above + _excesses(frequency, elsewhere, limits)[0], _SLOW_WEIGHT
+        total = above + _excesses(frequency, elsewhere, limits)[0]
         share = np.divide(above, total, out=share, where=total > 0)
     doubt = np.interp(frequency, [_at(each, limits) for each in _DOUBTFUL], [1, 0])
-    weight = least**doubt * np.minimum(share / _POSTERIOR, 1) ** 3
+    weight = _SLOW_WEIGHT**doubt * np.minimum(share / np.interp(doubt, [0, 1], _POSTERIOR), 1) ** 4
     tops = 1 + np.flatnonzero((excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:]))
     tops = tops[within(frequency[tops], (limits[0] - step / 2, limits[1] + step / 2))]
     tops = tops[(share[tops] >= _LEAST_POSTERIOR) | ~_is_slow(frequency[tops], limits)]
