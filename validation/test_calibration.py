@@ -90,3 +90,27 @@ def test_noise_as_labs_keep_it(name):
     check_rate(name, smallest, 0.05)
     print(f"; an alpha frequency in {peaks}", end="")
     assert peaks <= 10
+
+
+@pytest.mark.filterwarnings("ignore::eigenrhythm.EigenrhythmWarning")
+@pytest.mark.parametrize("size", [1, 3, 20])
+def test_a_strong_rhythm_in_every_channel(size):
+    """It is found at the default 1%, and modes elsewhere are no more common than chance."""
+    rng, own, others = np.random.default_rng([7, size]), [], []
+    for seed in range(60):
+        m, seconds = rng.choice([2, 4, 8, 19]), rng.choice([30, 60, 120])
+        frequency, damping = rng.uniform(6, 25), rng.choice([0.15, 0.4, 1.0])
+        rhythm = oscillator(rng, frequency, damping, 120, (120 * seconds,))
+        pattern = rng.uniform(0.5, 1, m) * rng.choice([-1, 1], m)
+        mixing = np.eye(m) + rng.choice([0, 0.3]) * rng.standard_normal((m, m))
+        mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
+        data = size * np.outer(pattern, rhythm) + mixing @ pink_noise(rng, 120, (m, len(rhythm)))
+        modes = SSE(n_permutations=99, random_state=seed).fit(data, 120).modes_
+        p_values = modes["p_value"].fillna(1).values
+        index = np.argmax(np.abs(modes["frequency"].values - frequency) < 1)
+        own.append(p_values[index])
+        others.append(np.delete(p_values, index).min())
+    found = np.mean(np.array(own) <= 0.01)
+    print(f"\nA rhythm {size} times the noise: found in {found:.0%} of {len(own)}", end="")
+    check_rate("another mode beside it", others, 0.05)
+    assert found >= 0.95

@@ -23,6 +23,7 @@ from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.sse import results
+from eigenrhythm.methods.sse.dominant import with_rhythms_turned_down
 from eigenrhythm.methods.sse.model import (
     PAIR,
     bands_of,
@@ -246,8 +247,10 @@ def null_array(signal: Signal, rank: int, settings: dict[str, Any], n_jobs: int)
         cut_epochs(signal, settings["epoch_duration"]),
     )
     lines = [line for line in suspect_lines(facts, signal.sfreq / 2) if line < signal.sfreq / 2]
+    shuffled = without_shared_nuisance(epochs, signal.sfreq, facts.get("mains_lines", ()))
+    shuffled, alike = with_rhythms_turned_down(shuffled, rank, settings["order"], tested)
     values, precision = permutation_null(
-        without_shared_nuisance(epochs, signal.sfreq, facts.get("mains_lines", ())),
+        shuffled,
         unshuffled=nuisance_sources(
             epochs, signal.sfreq, lines, rank, may_drift(facts, tested.band)
         ),
@@ -260,7 +263,7 @@ def null_array(signal: Signal, rank: int, settings: dict[str, Any], n_jobs: int)
         seed=settings["random_state"],
         n_jobs=n_jobs,
     )
-    attrs = {"units": "s", "precision": precision}
+    attrs = {"units": "s", "precision": precision} | ({"alike_hz": alike} if alike else {})
     return xr.DataArray(values, dims="permutation", name="null", attrs=attrs)
 
 

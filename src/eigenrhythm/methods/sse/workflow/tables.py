@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from eigenrhythm.core.bands import band_names, in_band
+from eigenrhythm.core.bands import Band, band_names, in_band
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse.estimator import SSE, restore
 from eigenrhythm.methods.sse.model import bands_of
 from eigenrhythm.methods.sse.results import FROM_THE_SIGNAL, is_rhythm
+from eigenrhythm.methods.sse.tested import Tested
 from eigenrhythm.methods.sse.workflow.band_maps import places_of, read_maps
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
@@ -64,18 +65,22 @@ def phenotype_row(sse: SSE) -> Row:
     row["iaf_power_weighted_hz"] = sse.iaf_power_weighted_
     for name, band in bands_of(sse.model_).items():
         chosen = is_rhythm(sse.modes_) & in_band(sse.modes_["frequency"].values, band)
-        damping = sse.modes_["damping_time"].values[chosen]
+        # Least damped first. The fit finds no peak at a few modes, and the next then serves.
         corrected = sse.modes_["corrected_damping_time"].values[chosen]
+        damping = next(iter(corrected[np.isfinite(corrected)]), np.nan)
         cross = sse.model_["band_cross_spectrum"].sel(band=name).values
         stable = sse.model_["stability_index"].item() < 1
-        tested = sse.band is None or (sse.band[0] < band[1] and sse.band[1] > band[0])
-        row[f"{name}_n_modes"] = int(chosen.sum()) if tested else np.nan
-        row[f"{name}_damping_time_s"] = damping.max() if len(damping) else np.nan
-        row[f"{name}_corrected_damping_time_s"] = (
-            corrected[damping.argmax()] if len(damping) else np.nan
-        )
+        row[f"{name}_n_modes"] = int(chosen.sum()) or (0 if _could_find(sse, band) else np.nan)
+        row[f"{name}_damping_time_s"] = row[f"{name}_corrected_damping_time_s"] = damping
         row[f"{name}_power"] = cross.diagonal().real.mean() if stable else np.nan
     return row | {"power_unit": sse.modes_["power"].attrs["units"]}
+
+
+def _could_find(sse: SSE, band: Band) -> bool:
+    """Whether the test would have shown a rhythm in this band, so that finding none counts."""
+    tested = Tested.of(sse.model_.attrs, sse.band).frequencies(np.linspace(*band, 102)[1:-1])
+    alike = in_band(np.atleast_1d(sse.null_.attrs.get("alike_hz", [])), band)
+    return bool(tested.any() and not alike.any() and sse.model_.attrs["rank"] > 1)
 
 
 def quality_row(sse: SSE) -> Row:
