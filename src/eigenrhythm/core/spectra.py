@@ -52,7 +52,7 @@ def power_spectra(model: MVAR, frequencies: Array) -> Array:
     return np.concatenate([np.einsum("fij,fij->fi", each, each) for each in parts])
 
 
-def band_average(model: MVAR, band: Band) -> tuple[Array, Array]:
+def band_average(model: MVAR, band: Band, step: float = FREQUENCY_STEP) -> tuple[Array, Array]:
     """Cross-spectra and magnitude-squared coherence, each averaged over the band.
 
     Both are NaN where the band reaches past the Nyquist frequency.
@@ -60,7 +60,7 @@ def band_average(model: MVAR, band: Band) -> tuple[Array, Array]:
     m = len(model.mixing)
     if band[1] > model.sfreq / 2:
         return np.full((m, m), np.nan, complex), np.full((m, m), np.nan)
-    count = max(round((band[1] - band[0]) / FREQUENCY_STEP), 10)
+    count = max(round((band[1] - band[0]) / step), 10)
     midpoints = band[0] + (np.arange(count) + 0.5) * (band[1] - band[0]) / count
     total, coherence = np.zeros((m, m), complex), np.zeros((m, m))
     for frequencies in _split(midpoints):

@@ -15,6 +15,7 @@ from eigenrhythm.core.peaks import peak_frequency, search_range
 from eigenrhythm.core.rank import estimate_rank
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.sse import suitability
+from eigenrhythm.methods.sse.coherence import band_coherence
 
 MIN_SAMPLES_PER_PARAMETER = 10
 _ORDERS_BEYOND = 6  # AIC and BIC look this far past the chosen order
@@ -66,7 +67,7 @@ def fit_model(
     parts = [
         _parameters(model, signal.unit),
         _quality(model, epochs),
-        _spectra(model, signal.unit, bands),
+        _spectra(model, epochs, signal.unit, bands),
     ]
     signal, facts = suitability.measured(signal, passband := measure_passband(signal))
     iaf = peak_frequency(signal.in_one_unit(), search_range(bands["alpha"]))
@@ -144,18 +145,18 @@ def _quality(model: MVAR, epochs: Array) -> xr.Dataset:
     )
 
 
-def _spectra(model: MVAR, unit: str, bands: Mapping[str, Band]) -> xr.Dataset:
+def _spectra(model: MVAR, epochs: Array, unit: str, bands: Mapping[str, Band]) -> xr.Dataset:
     frequencies, density = (
         spectra.frequency_grid(model.sfreq),
         {"units": spectra.density_unit(unit)},
     )
-    cross, coherence = zip(*(spectra.band_average(model, b) for b in bands.values()), strict=True)
+    cross = [spectra.band_average(model, band)[0] for band in bands.values()]
     low, high = np.array(list(bands.values())).T
     return xr.Dataset(
         {
             "psd": (("freq", "channel"), spectra.power_spectra(model, frequencies), density),
             "band_cross_spectrum": (("band", *PAIR), np.array(cross), density),
-            "band_coherence": (("band", *PAIR), np.array(coherence)),
+            "band_coherence": (("band", *PAIR), band_coherence(model, epochs, bands.values())),
         },
         coords={
             "freq": ("freq", frequencies, {"units": "Hz"}),

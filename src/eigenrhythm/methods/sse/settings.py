@@ -9,6 +9,8 @@ from eigenrhythm.core.errors import ConfigError
 
 MAX_ORDER, MAX_PERMUTATIONS = 200, 1_000_000
 
+COHERENCE_SECONDS = 30.0  # coherence is measured in stretches this long
+
 
 def check_settings(
     order: int, n_permutations: int, alpha: float, epoch_duration: float, band: Any
