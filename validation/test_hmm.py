@@ -107,7 +107,7 @@ def test_false_alarms_at_random_events(fits):
         for _ in range(30):
             chosen = rng.permutation(epochs)[:20]
             trials = np.array([np.roll(each, rng.integers(len(each)), axis=0) for each in chosen])
-            cut = window.cut(list(trials), np.zeros(20), np.array([1.0]))
+            cut = window.cut(list(trials), np.zeros(20), np.array([1.0]))[0]
             change = cut - cut[:, window.in_baseline].mean(axis=1, keepdims=True)
             p_values = events.cluster_p_values(change.swapaxes(1, 2)[..., None], window, 200, 0)
             alarms.append(p_values.min() <= 0.05)
@@ -159,4 +159,4 @@ def fist_trials(stem, window):
     states = eigenrhythm.load(f"{stem}_desc-states_hmm.nc")
     onsets = table(f"{stem}_desc-annotations_events.tsv").query("trial_type != 'T0'")["onset"]
     segments = np.split(states["probability"].values, states["segment_length"].values.cumsum()[:-1])
-    return window.cut(segments, states["segment_onset"].values, onsets.to_numpy())
+    return window.cut(segments, states["segment_onset"].values, onsets.to_numpy())[0]

@@ -46,7 +46,7 @@ def test_a_band_that_was_not_tested_has_no_count(rng):
     sse = SSE(n_permutations=99, band=(7, 13)).fit(rhythm_in_noise(rng), 120)
     row, modes = phenotype_row(sse), pd.DataFrame(mode_rows(sse))
     assert row["alpha_n_modes"] == len(modes) > 0
-    assert row["alpha_damping_time_s"] == modes["damping_time_s"].max()
+    assert row["alpha_damping_time_s"] == modes["corrected_damping_time_s"].item()
     assert np.isnan([row["theta_n_modes"], row["beta_n_modes"]]).all()
     assert row["alpha_power"] > row["beta_power"] > 0
 

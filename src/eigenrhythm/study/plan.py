@@ -183,11 +183,8 @@ class Study:
         return self.recording(wildcards).seed(self.config.seed)
 
     def events_file(self, wildcards: Any) -> str:
-        """The recording's own events table, or else the events that cleaning found in it."""
-        recording = self.recording(wildcards)
-        if recording.events and not recording.is_part:
-            return links.without_braces(recording.events)
-        return paths.ANNOTATIONS.format(recording=recording.stem)
+        """The events of its own table, or else of its file, on the cleaned signal's clock."""
+        return paths.ANNOTATIONS.format(recording=self.recording(wildcards).stem)
 
     def blocks(self, recording: Recording) -> dict[str, Any] | None:
         """The parts of its file that are cleaned together, or None if it is the whole file."""

@@ -17,7 +17,7 @@ def test_trials_lie_within_one_decoded_segment():
     first, second = clock[:1000], clock[1000:].copy()
     second[:12] = np.nan
     onsets = np.array([0.99, 1.0, 8.0, 8.01, 10.0, 11.1, 11.12, 30])
-    trials = WINDOW.cut([first, second], np.array([0, 10.0]), onsets)
+    trials = WINDOW.cut([first, second], np.array([0, 10.0]), onsets)[0]
     np.testing.assert_allclose(trials[..., 0], np.add.outer([1, 8, 11.12], WINDOW.times))
 
 
@@ -56,3 +56,8 @@ def test_too_few_observations_give_no_p_value(rng, n):
     assert found["occupancy_p_value"].isnull().all()
     assert found["map_p_value"].isnull().all()
     assert events.clusters(found) == []
+
+
+def test_a_test_over_trials_keeps_windows_that_share_no_sample():
+    onsets = np.array([9.0, 1.0, 2.5, 4.0, 6.99])
+    assert onsets[WINDOW.apart(onsets)].tolist() == [9, 1, 4]

@@ -141,11 +141,6 @@ def test_epochs_keep_their_edges_and_events(tmp_path, rng):
     assert cleaned(read.copy()).signal.lengths.tolist() == [360] * 3
     found = [(each["onset"], each["trial_type"]) for each in masks.annotated_events(read)]
     assert found == [(1, "a"), (4, "b"), (7, "a")]
-    mne.make_fixed_length_epochs(raw, 2, overlap=1, verbose="error").save(
-        tmp_path / "y-epo.fif", verbose="error"
-    )
-    with pytest.warns(EigenrhythmWarning, match="overlap"):
-        read_recording(tmp_path / "y-epo.fif")
 
 
 NAMES, TIMES = ["left V1", "right V1", "PCC"], np.arange(600) / 120

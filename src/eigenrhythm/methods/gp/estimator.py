@@ -215,7 +215,7 @@ class GPDecomposition(Estimator):
     def _signal(self, inst: Any, sfreq: float | None, inverse: xr.DataArray | None) -> Signal:
         """The model is of time alone, so only an inverse needs particular channels."""
         rate, is_array = self._fit.attrs["sfreq"], not hasattr(inst, "info")
-        signal = as_signal(inst, rate if is_array and sfreq is None else sfreq)
+        signal = as_signal(inst, rate if is_array and sfreq is None else sfreq, whole_epochs=True)
         if not np.isclose(signal.sfreq, rate):
             raise DataError(
                 f"The fit was at {rate:g} Hz, not {signal.sfreq:g} Hz. Resample, or fit again."

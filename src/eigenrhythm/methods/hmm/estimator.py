@@ -21,6 +21,7 @@ from eigenrhythm.methods.hmm.networks import with_bands
 from eigenrhythm.methods.hmm.settings import check_event_window, checked_settings
 from eigenrhythm.stages.inputs.in_memory import as_fitted, as_signal, is_continuous, matching
 from eigenrhythm.stages.inputs.like_input import like_input
+from eigenrhythm.stages.inputs.overlap import epoch_starts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -186,12 +187,12 @@ class HMMMAR(Estimator):
         Continuous data are one epoch. NaN in bad spans, and where the lags are not available.
         The training scale is kept, unless the data show that their gain is another.
         """
-        decoded = self._decode(inst, sfreq)
+        decoded = self._decode(inst, sfreq, whole_epochs=True)
         return _laid_out(decoded.probability, decoded.signal, inst)
 
     def predict(self, inst: Any, sfreq: float | None = None) -> xr.DataArray:
         """The Viterbi path (epoch, time); -1 where ``predict_proba`` is NaN."""
-        decoded = self._decode(inst, sfreq)
+        decoded = self._decode(inst, sfreq, whole_epochs=True)
         path = _laid_out(decoded.path[:, None].astype(float), decoded.signal, inst)
         return path.isel(state=0, drop=True).fillna(decoding.UNKNOWN).astype(int)
 
@@ -279,7 +280,7 @@ class HMMMAR(Estimator):
         """
         check_event_window(window, baseline)
         require_count("n_permutations", n_permutations)
-        decoded = self._decode(inst, sfreq)
+        decoded = self._decode(inst, sfreq, whole_epochs=True)
         bins = events.Window.of(window, baseline, decoded.signal.sfreq)
         trials = _trials(decoded, inst, onsets, bins)
         found = self._spectra(decoded, "multitaper", 2.0, None)
@@ -312,13 +313,14 @@ class HMMMAR(Estimator):
         self.n_states_, self.lags_ = fitted.sizes["state"], lags[0] if lags else []
         return self
 
-    def _signal(self, inst: Any, sfreq: float | None) -> Signal:
-        return as_fitted(
-            inst, sfreq, self._fit["channel"].values.tolist(), self._fit.attrs["sfreq"]
-        )
+    def _signal(self, inst: Any, sfreq: float | None, whole_epochs: bool = False) -> Signal:
+        names = self._fit["channel"].values.tolist()
+        return as_fitted(inst, sfreq, names, self._fit.attrs["sfreq"], whole_epochs)
 
-    def _decode(self, inst: Any, sfreq: float | None) -> decoding.Decoded:
-        return decoding.decode(self._fit, self._signal(inst, sfreq))
+    def _decode(
+        self, inst: Any, sfreq: float | None, whole_epochs: bool = False
+    ) -> decoding.Decoded:
+        return decoding.decode(self._fit, self._signal(inst, sfreq, whole_epochs))
 
     def _spectra(
         self, decoded: decoding.Decoded, method: str, bandwidth: float, order: int | None
@@ -345,20 +347,26 @@ def _trials(decoded: decoding.Decoded, inst: Any, onsets: Any, window: events.Wi
     times = np.atleast_1d(onsets)
     if times.ndim > 1 or times.dtype.kind not in "fiu" or not np.isfinite(times).all():
         raise ConfigError("onsets must be times in seconds: one number, or a list of them.")
-    starts, expected = decoded.signal.onsets, len(times)
+    signal, trials, places = decoded.signal, [], []
+    starts, shifts, expected = signal.onsets, np.zeros(len(signal.onsets)), len(times)
     if not is_continuous(inst):
         starts = np.full(len(starts), inst.times[0] if hasattr(inst, "info") else 0.0)
-        expected *= len(starts)
-    trials = window.cut(decoding.by_segment(decoded.probability, decoded.signal), starts, times)
-    if not len(trials):
+        shifts, expected = epoch_starts(signal), expected * len(starts)
+    segments = decoding.by_segment(decoded.probability, signal)
+    for segment, start, shift in zip(segments, starts, shifts, strict=True):
+        own, used = window.cut([segment], start[None], times)
+        trials.append(own)
+        places.append(shift + used)
+    if not (count := sum(map(len, trials))):
         raise DataError(f"No event can be used: all {events.UNUSABLE}. Check onsets and window.")
-    if lost := expected - len(trials):
+    if lost := expected - count:
         warn(f"{lost} event(s) are left out: their {events.UNUSABLE}.")
-    if len(trials) < events.MIN_OBSERVATIONS:
+    apart = window.apart(np.concatenate(places))
+    if lost := int((~apart).sum()):
+        warn(f"{lost} event(s) are left out: their {events.OVERLAPPING}.")
+    if apart.sum() < events.MIN_OBSERVATIONS:
         warn(f"A cluster test needs {events.MIN_OBSERVATIONS} trials, so p-values are NaN.")
-    elif window.overlaps(times):
-        warn("Windows overlap, and the test takes trials as independent. Shorten the window.")
-    return trials
+    return np.asarray(np.concatenate(trials)[apart])
 
 
 def template_of(earlier: Any, settings: dict[str, Any]) -> xr.DataArray:

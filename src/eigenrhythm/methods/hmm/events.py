@@ -14,6 +14,7 @@ from eigenrhythm.core.signal import Array
 CLUSTER_THRESHOLD, ALPHA = 3.0, 0.05  # the paper's: on t, and on the extent of a cluster
 MIN_OBSERVATIONS = 6  # with fewer, no pattern of sign flips is rare enough to reach ALPHA
 UNUSABLE = "windows reach a bad span, an end of the data, or the first lags of a segment"
+OVERLAPPING = "windows overlap an earlier one, and a test over trials must count each sample once"
 MAX_SEPARATE = 3  # channels that get maps of their own; more are averaged
 _TIME_BINS, HIGHEST_HZ = 60, 45
 
@@ -46,23 +47,30 @@ class Window:
     def times(self) -> Array:
         return np.asarray(self.offsets.mean(axis=1) / self.sfreq)
 
-    def cut(self, segments: list[Array], starts: Array, onsets: Array) -> Array:
-        """Trials x bins x states, of the events whose whole window is decoded in one segment.
+    def cut(self, segments: list[Array], starts: Array, onsets: Array) -> tuple[Array, Array]:
+        """Trials x bins x states, and their onsets: those whose window is decoded in one segment.
 
         Each segment is samples x states. Its start is in seconds, on the clock of the onsets.
         """
-        trials = []
+        trials, used = [], []
         for segment, start in zip(segments, starts, strict=True):
             at = np.round((onsets - start) * self.sfreq)
             inside = (at + self.offsets[0, 0] >= 0) & (at + self.offsets[-1, -1] < len(segment))
             trials.append(
                 segment[at[inside].astype(int)[:, None, None] + self.offsets].mean(axis=2)
             )
+            used.append(onsets[inside])
         stacked = np.concatenate(trials, dtype=float)
-        return np.asarray(stacked[np.isfinite(stacked).all(axis=(1, 2))])
+        whole = np.isfinite(stacked).all(axis=(1, 2))
+        return stacked[whole], np.concatenate(used)[whole]
 
-    def overlaps(self, onsets: Array) -> bool:
-        return bool((np.diff(np.sort(onsets)) * self.sfreq < self.offsets.size - 0.5).any())
+    def apart(self, onsets: Array) -> Array:
+        """Which to keep so that no two windows share a sample, as a test over trials assumes."""
+        kept, free = np.zeros(len(onsets), bool), -np.inf
+        for index in np.argsort(onsets, kind="stable"):
+            if onsets[index] >= free:
+                kept[index], free = True, onsets[index] + (self.offsets.size - 0.5) / self.sfreq
+        return kept
 
 
 def named_curves(spectra: xr.Dataset) -> dict[tuple[str, str], Array]:

@@ -132,7 +132,7 @@ class OCA(Estimator):
 
         The dimensions are (oscillator, time), or (epoch, oscillator, time). Bad spans are NaN.
         """
-        signal = self._signal(inst, sfreq)
+        signal = self._signal(inst, sfreq, whole_epochs=True)
         sources = like_input(analytic_signals(self._fit, signal), signal, inst, "oscillator")
         unit = {"units": self._fit.attrs["unit"]}
         return sources.assign_attrs(unit).assign_coords(
@@ -149,7 +149,7 @@ class OCA(Estimator):
         Both take numbers or a mask. An array gives a DataArray. A Raw or Epochs gives a copy, in
         which bad spans and channels that were not fitted are as they were.
         """
-        signal = self._signal(inst, sfreq)
+        signal = self._signal(inst, sfreq, whole_epochs=True)
         chosen = np.setdiff1d(self._numbers(include), self._numbers(exclude))
         maps = (self.oscillators_["mixing"].values[chosen] * self._fit["unit_scale"].values).T
         parts = [(maps @ z[chosen]).real for z in analytic_signals(self._fit, signal)]
@@ -216,10 +216,9 @@ class OCA(Estimator):
         self.n_oscillators_ = fitted.sizes["oscillator"]
         return self
 
-    def _signal(self, inst: Any, sfreq: float | None) -> Signal:
-        return as_fitted(
-            inst, sfreq, self._fit["channel"].values.tolist(), self._fit.attrs["sfreq"]
-        )
+    def _signal(self, inst: Any, sfreq: float | None, whole_epochs: bool = False) -> Signal:
+        names = self._fit["channel"].values.tolist()
+        return as_fitted(inst, sfreq, names, self._fit.attrs["sfreq"], whole_epochs)
 
     def _numbers(self, chosen: Any) -> Array:
         numbers = self._fit["oscillator"].values

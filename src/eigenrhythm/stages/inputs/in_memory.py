@@ -9,11 +9,16 @@ import numpy as np
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.stages.inputs.overlap import counted_once
 
 
-def as_signal(inst: Any, sfreq: float | None) -> Signal:
-    if _is_mne(inst):
-        return _from_mne(inst, sfreq)
+def as_signal(inst: Any, sfreq: float | None, whole_epochs: bool = False) -> Signal:
+    """Epochs that overlap are joined, unless a result is wanted for each of the `whole_epochs`."""
+    signal = _from_mne(inst, sfreq) if _is_mne(inst) else _from_array(inst, sfreq)
+    return signal if whole_epochs or is_continuous(inst) else counted_once(signal)
+
+
+def _from_array(inst: Any, sfreq: float | None) -> Signal:
     if not isinstance(sfreq, Real) or not 0 < sfreq < np.inf:
         raise DataError(f"An array needs its sampling rate in Hz, as sfreq=120; got {sfreq!r}.")
     segments = _segments_of(inst)
@@ -29,10 +34,12 @@ def as_signal(inst: Any, sfreq: float | None) -> Signal:
     return signal
 
 
-def as_fitted(inst: Any, sfreq: float | None, names: list[str], fitted_sfreq: float) -> Signal:
+def as_fitted(
+    inst: Any, sfreq: float | None, names: list[str], fitted_sfreq: float, whole_epochs: bool
+) -> Signal:
     """New data for a fitted model. An array is taken to be at the model's rate."""
     is_array = not _is_mne(inst)
-    signal = as_signal(inst, fitted_sfreq if is_array and sfreq is None else sfreq)
+    signal = as_signal(inst, fitted_sfreq if is_array and sfreq is None else sfreq, whole_epochs)
     return matching(signal, names, fitted_sfreq, is_array)
 
 

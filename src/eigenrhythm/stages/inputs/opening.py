@@ -1,6 +1,6 @@
 """Opening a recording as a study lists it: with its events table, and its conditions' blocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +8,15 @@ import mne
 import numpy as np
 
 from eigenrhythm.core.errors import warn
+from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stages.inputs import masks
 from eigenrhythm.stages.inputs.blocks import Blocks
 from eigenrhythm.stages.inputs.conditions import Markers, find_blocks
+from eigenrhythm.stages.inputs.formats import pieces
+from eigenrhythm.stages.inputs.overlap import are_epochs, join_overlapping
 from eigenrhythm.stages.inputs.read import read_recording
+from eigenrhythm.stages.inputs.stated import note
 from eigenrhythm.stages.inputs.tables.events import read_events
 
 Event = dict[str, Any]  # onset, duration and trial_type
@@ -36,8 +40,40 @@ def open_recording(
     asked: dict[str, Any] | None,
     preload: bool = True,
 ) -> Opened:
-    """`asked` is what `Study.blocks` gives, or None for the whole file."""
-    raw = read_recording(path, sfreq, preload)
+    """`asked` is what `Study.blocks` gives, or None for the whole file.
+
+    Its times, and those of the table, count through the file as it is stored. Epochs that overlap
+    are joined afterwards, and only with `preload`, since that needs the samples.
+    """
+    opened = _as_stored(read_recording(path, sfreq, preload), events_table, asked)
+    return _counted_once(opened) if preload else opened
+
+
+def _counted_once(opened: Opened) -> Opened:
+    stored, rate = opened.raw, opened.raw.info["sfreq"]
+    good, cuts = masks.annotated(stored)
+    lengths = np.diff(np.unique([0, *cuts, stored.n_times]))
+    if are_epochs(lengths, rate).sum() < 2:  # which spares a copy of the data
+        return opened
+    if not (joined := join_overlapping(stored.get_data(), lengths, rate)):
+        return opened
+    raw = pieces.joined(np.split(joined.data, np.cumsum(joined.lengths)[:-1], axis=1), stored.info)
+    bad = true_runs(~good[joined.origins]) / rate
+    raw.annotations.append(bad[:, 0], bad[:, 1] - bad[:, 0], ["BAD"] * len(bad))
+    note(raw, f"Its epochs overlap, and were joined into {raw.n_times / rate:.4g} s of data.")
+    events: dict[tuple[int, str], Event] = {}  # one that two epochs hold is one event
+    for event in opened.events:
+        if 0 <= (at := round(event["onset"] * rate)) < stored.n_times:
+            events[joined.places[at], event["trial_type"]] = event | {
+                "onset": joined.places[at] / rate
+            }
+    blocks = replace(opened.blocks, conditions=opened.blocks.conditions[joined.origins])
+    return Opened(raw, [events[key] for key in sorted(events)], blocks)
+
+
+def _as_stored(
+    raw: mne.io.BaseRaw, events_table: Path | None, asked: dict[str, Any] | None
+) -> Opened:
     if events_table:
         _use_table(raw, events_table)
     events: list[Event] = masks.annotated_events(raw)

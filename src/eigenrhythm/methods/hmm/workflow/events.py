@@ -30,8 +30,6 @@ def lock_to_events(job: Job) -> None:
         if not (trials := _trials_by_person(job, name, onsets, window)):
             continue
         result = _tested(trials, spectra, window, settings).assign_coords(condition=name)
-        if len(trials) < events.MIN_OBSERVATIONS and any(map(window.overlaps, onsets)):
-            warn(f"Windows around {name} overlap, and its test takes trials as independent.")
         shared = {key: result[key].item() for key in ("condition", "tested_over", "n_observations")}
         rows += [shared | row for row in events.clusters(result)]
         found.append(result)
@@ -58,19 +56,26 @@ def _conditions(asked: Any, tables: list[pd.DataFrame]) -> dict[str, list[str]]:
 def _trials_by_person(
     job: Job, name: str, onsets: list[Array], window: events.Window
 ) -> dict[str, Array]:
-    parts: dict[str, list[Array]] = {}
+    parts: dict[str, list[tuple[Array, Array]]] = {}
     for recording, path, own in zip(
         job.settings["recordings"], job.input.states, onsets, strict=True
     ):
         stored = read_dataset(path)
         ends = np.cumsum(stored["segment_length"].values)[:-1]
         segments = np.split(stored["probability"].values, ends)
-        if len(trials := window.cut(segments, stored["segment_onset"].values, own)):
-            parts.setdefault(recording["subject"], []).append(trials)
-    people = {person: np.concatenate(each) for person, each in parts.items()}
-    total = sum(map(len, onsets))
-    if lost := total - sum(map(len, people.values())):
+        trials, used = window.cut(segments, stored["segment_onset"].values, own)
+        if len(trials):
+            parts.setdefault(recording["subject"], []).append((trials, window.apart(used)))
+    total, usable = sum(map(len, onsets)), sum(len(t) for each in parts.values() for t, _ in each)
+    if lost := total - usable:
         warn(f"{name}: {lost} of {total} events are left out: their {events.UNUSABLE}.")
+    by_person = len(parts) >= events.MIN_OBSERVATIONS
+    people = {
+        person: np.concatenate([trials[apart | by_person] for trials, apart in each])
+        for person, each in parts.items()
+    }
+    if lost := usable - sum(map(len, people.values())):
+        warn(f"{name}: {lost} of {total} events are left out: their {events.OVERLAPPING}.")
     return people
 
 

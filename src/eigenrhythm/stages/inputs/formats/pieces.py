@@ -5,7 +5,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from eigenrhythm.core.errors import DataError, warn
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 
 
@@ -24,20 +24,12 @@ def mark_joins(raw: mne.io.BaseRaw, samples: Array) -> None:
         raw.annotations.append(raw.first_time + samples / raw.info["sfreq"], 0, "EDGE join")
 
 
-def from_epochs(epochs: mne.BaseEpochs, on_one_clock: bool = True) -> mne.io.RawArray:
-    """Each epoch's event becomes an annotation. Overlap shows only if events share a clock."""
+def from_epochs(epochs: mne.BaseEpochs) -> mne.io.RawArray:
+    """Each epoch's event becomes an annotation."""
     data, sfreq = epochs.get_data(verbose="error"), epochs.info["sfreq"]
-    steps, length = np.diff(epochs.events[:, 0]), data.shape[2]
-    # Events count samples at the recorded rate, which is never lower than the epochs' own.
-    on_one_clock = on_one_clock and not (steps == 1).all()  # EpochsArray numbers them by default
-    if overlapping := on_one_clock * int(((steps >= 0) & (steps < length - 1)).sum()):
-        warn(
-            f"{overlapping} epoch(s) overlap the one before, so samples count twice and tests are "
-            "too lenient. Use the continuous recording."
-        )
     raw = joined(list(data), epochs.info)
     names = {code: name for name, code in epochs.event_id.items()}
     if epochs.tmin <= 0 <= epochs.tmax:
-        onsets = np.arange(len(data)) * length / sfreq - epochs.tmin
+        onsets = np.arange(len(data)) * data.shape[2] / sfreq - epochs.tmin
         raw.annotations.append(onsets, 0, [names[code] for code in epochs.events[:, 2]])
     return raw

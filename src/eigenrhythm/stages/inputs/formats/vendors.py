@@ -23,8 +23,7 @@ def read_eeglab(path: Path) -> mne.io.BaseRaw:
     try:
         raw = mne.io.read_raw_eeglab(path, verbose="warning")
     except TypeError:  # how MNE says that the file holds trials
-        # EEGLAB counts its events' samples through the trials, laid end to end.
-        raw = from_epochs(mne.read_epochs_eeglab(path, verbose="warning"), on_one_clock=False)
+        raw = from_epochs(mne.read_epochs_eeglab(path, verbose="warning"))
     if "-99" in raw.annotations.description:  # a boundary, where the events' types are numbers
         raw.annotations.rename({"-99": "boundary"}, verbose="error")
     state(raw, reference=_eeglab_reference(path))
