@@ -66,6 +66,8 @@ preprocess:
   montage: null
   # Re-reference EEG to the average. With space: sources this is always done.
   average_reference: false
+  # auto also finds loose, popping and bridged sensors. amplitude: bad_channel_ratio alone.
+  bad_channels: auto
   # Drop a channel whose usual amplitude is this many times its type's median. Null: never.
   bad_channel_ratio: 8.0
   # Drop a second whose amplitude over channels is this many times the usual. Null: never.
@@ -84,10 +86,24 @@ preprocess:
   maxwell_cross_talk: null
   # Gradient compensation grade for CTF. Null keeps the file's.
   ctf_compensation: null
-  # Remove blinks and heartbeats by projection or by ICA.
-  eyes_and_heart: null
+  # auto: by ICA, or else by dropping the blinks. Also ica, ssp, or null to leave them in.
+  eyes_and_heart: auto
+  # Remove muscle activity by ICA, or null to leave it in.
+  muscle: auto
   # Use this rank, lower than the one found in the data.
   rank: null
+  # Your own decisions by person or recording, as {sub-07: {bad_channels: [T7], remove: [3]}}.
+  overrides:
+    # Channels to leave out.
+    bad_channels: []
+    # Channels to keep, whatever the file or a test says.
+    good_channels: []
+    # Components to take out whole, by their numbers on the recording's page.
+    remove: []
+    # Components to leave untouched.
+    keep: []
+    # The name that the page gives the components, so that the numbers hold in any folder.
+    decomposition: null
 
 # The source model, used with space: sources.
 sources:

@@ -6,5 +6,8 @@ sources:
   atlas: aal78_cortical
 preprocess: # the files have been cleaned
   highpass: null
+  eyes_and_heart: null
+  muscle: null
+  bad_channels: amplitude
   bad_channel_ratio: null
   bad_segment_ratio: null

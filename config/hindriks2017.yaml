@@ -5,6 +5,9 @@ methods: [nmf]
 preprocess:
   sfreq: 127.1569
   highpass: null
+  eyes_and_heart: null
+  muscle: null
+  bad_channels: amplitude
   bad_channel_ratio: null
   bad_segment_ratio: null
 nmf:

@@ -5,6 +5,9 @@ bands: {theta: [1, 7], alpha: [7, 13], beta: [13, 30]}
 preprocess:
   sfreq: 120
   highpass: null
+  eyes_and_heart: null
+  muscle: null
+  bad_channels: amplitude
   bad_channel_ratio: null
   bad_segment_ratio: null
 sources:

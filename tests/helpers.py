@@ -92,7 +92,7 @@ def sensors(rng, system):
 def cleaned(raw, for_sources=False, **changes):
     if not isinstance(raw, mne.io.BaseRaw):
         raw = read_recording(raw)
-    return clean(raw, CleanSettings(**Preprocess(**changes).model_dump(), for_sources=for_sources))
+    return clean(raw, CleanSettings(**Preprocess(**changes).for_cleaning(for_sources)))
 
 
 def cut(data, length):

@@ -18,7 +18,7 @@ FILES = {"eegmat at rest": "eegmat/*_1.edf", "eegmmidb, eyes closed": "eegmmidb/
 
 @pytest.fixture(scope="module", params=FILES)
 def powers(request, real_data, anatomy):
-    settings = CleanSettings(**Preprocess().model_dump(), for_sources=True)
+    settings = CleanSettings(**Preprocess().for_cleaning(True))
     signals = {
         path.stem: clean(read_recording(path, None), settings).signal
         for path in sorted(real_data.glob(FILES[request.param]))

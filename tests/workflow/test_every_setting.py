@@ -37,7 +37,8 @@ preprocess:
   {sfreq: 100, highpass: 0.5, lowpass: 44, notch: [50], channel_types: [eeg], units: {eeg: uV},
    channel_roles: {Left: eog, Chest: ecg}, montage: standard_1020, average_reference: true,
    bad_channel_ratio: null, bad_segment_ratio: 5, reject: {eeg: 1.0e-3}, duration: 36,
-   eyes_and_heart: ica, rank: 5}
+   eyes_and_heart: ica, muscle: null, bad_channels: amplitude, rank: 5,
+   overrides: {sub-1: {good_channels: [O1]}}}
 sse: {order: 8, n_permutations: 19, alpha: 0.05, epoch_duration: 1.5, band: [3, 35]}
 oca: {n_oscillators: [1, 2, 3], selection: knee, n_pca_components: 4, max_duration: 20,
       max_iter: 200, tol: 0.001, n_surrogates: 19}

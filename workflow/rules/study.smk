@@ -1,4 +1,5 @@
 from eigenrhythm.study import assembly
+from eigenrhythm.stages.cleaning.workflow import plan as cleaning
 
 
 rule tables:
@@ -9,6 +10,7 @@ rule tables:
         phenotypes=paths.with_sidecar(paths.PHENOTYPES),
         quality=paths.with_sidecar(paths.QUALITY),
         participants=paths.with_sidecar(paths.PARTICIPANTS),
+        cleaning_components=paths.with_sidecar(cleaning.COMPONENTS),
         notes=paths.NOTES,
     log:
         paths.log("tables", per_recording=False),

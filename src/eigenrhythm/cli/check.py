@@ -8,8 +8,8 @@ from pathlib import Path
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.grouping import Message, by_kind, by_text, collected_warnings
 from eigenrhythm.pipeline.recording import Recording
-from eigenrhythm.stages.cleaning.clean import require_rate
 from eigenrhythm.stages.cleaning.comparison import differences
+from eigenrhythm.stages.cleaning.prepare import require_rate
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.sources import BUILTIN_ATLASES

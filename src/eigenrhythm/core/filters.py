@@ -9,7 +9,7 @@ from scipy import fft, signal
 
 from eigenrhythm.core.signal import Array
 
-_CHANNELS_AT_ONCE = 16  # filters make several padded copies of what they are given
+_CHANNELS_AT_ONCE, _VALUES_AT_ONCE = 16, 8_000_000  # filters make several padded copies
 _PAD_SECONDS = 2.0
 _NOTCH_REACH = 1.0  # Hz on each side; the middle half is stopped fully
 
@@ -23,9 +23,9 @@ def resample_and_filter(
     notch: Sequence[float] = (),
 ) -> Array:
     """`edges` are the high-pass and the low-pass, of MNE's default zero-phase FIR filter."""
-    blocks = []
-    for start in range(0, len(rows), _CHANNELS_AT_ONCE):
-        block = data[rows[start : start + _CHANNELS_AT_ONCE]]
+    blocks, step = [], int(np.clip(_VALUES_AT_ONCE // data.shape[1], 1, _CHANNELS_AT_ONCE))
+    for start in range(0, len(rows), step):
+        block = data[rows[start : start + step]]
         block = resample(block - block.mean(axis=1, keepdims=True), sfreq, new_sfreq)
         # Resampling has already removed whatever lay above the new Nyquist frequency.
         for line in (each for each in notch if each - _NOTCH_REACH < new_sfreq / 2):

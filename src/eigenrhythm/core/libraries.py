@@ -6,6 +6,8 @@ from importlib.metadata import PackageNotFoundError, version
 # By distribution, with the name to print.
 LIBRARIES = {
     "mne": "MNE-Python",
+    "mne-icalabel": "MNE-ICALabel",
+    "python-picard": "Picard",
     "numpy": "NumPy",
     "scipy": "SciPy",
     "numba": "Numba",

@@ -41,17 +41,34 @@ def draw_channels(
         return
     if np.iscomplexobj(values) and "mag" in types:  # gradiometers at one place have opposite signs
         values, positions = values[types == "mag"], positions[types == "mag"]
-    # Neuromag has three sensors at each place.
-    flat = _flatten(positions.round(3) - (_EEG_CENTRE if types[0] == "eeg" else 0))
+    places, averaging = _places(positions, types[0])
+    _draw_head(axes, _interpolated(places, averaging @ values), places, colours)
+
+
+def scalp_images(maps: Array, positions: Array, kind: str, pixels: int) -> Array:
+    """A square image for each row of `maps`, from the back of the head to the nose."""
+    places, averaging = _places(positions, kind)
+    found = RBFInterpolator(places, averaging @ maps.T, kernel="linear")(
+        _grid(pixels).reshape(-1, 2)
+    )
+    return np.asarray(found.T.reshape(-1, pixels, pixels))
+
+
+def _places(positions: Array, kind: str) -> tuple[Array, Array]:
+    """With the matrix that averages the sensors at each. Neuromag has three at one place."""
+    flat = _flatten(positions.round(3) - (_EEG_CENTRE if kind == "eeg" else 0))
     places, index = np.unique(flat.round(6), axis=0, return_inverse=True)
-    means = (index == np.arange(len(places))[:, None]) @ values / np.bincount(index)
-    _draw_head(axes, _interpolated(places, means), places, colours)
+    return places, (index == np.arange(len(places))[:, None]) / np.bincount(index)[:, None]
+
+
+def _grid(pixels: int) -> Array:
+    steps = (np.arange(pixels) + 0.5) * 2 / pixels - 1
+    return np.stack(np.meshgrid(steps, steps), axis=-1)
 
 
 def _interpolated(places: Array, values: Array) -> Array:
     """A phase wraps round, so it is the complex value that is interpolated."""
-    steps = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
-    grid = np.stack(np.meshgrid(steps, steps), axis=-1)
+    grid = _grid(_PIXELS)
     inside, known = np.hypot(*grid.T) < 1 + 2 / _PIXELS, np.isfinite(values)
     image = np.full(inside.shape, np.nan)
     if known.any():

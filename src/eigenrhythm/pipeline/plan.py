@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from eigenrhythm.pipeline.config import Settings
 from eigenrhythm.pipeline.recording import Recording
+from eigenrhythm.pipeline.sessions import Sessions
 
 
 class Plan(Protocol):
@@ -13,6 +14,7 @@ class Plan(Protocol):
     methods: list[str]
     recordings: dict[str, Recording]  # by stem
     excluded: list[Recording]
+    sessions: Sessions
     participants: dict[str, dict[str, str]] | None
     covariates: dict[str, dict[str, str]]  # by recording name
     atlas_labels: dict[int, str] | None
@@ -38,6 +40,13 @@ class Plan(Protocol):
 
     @property
     def maxwell_files(self) -> list[str]: ...
+
+    @property
+    def atlas_files(self) -> list[str]: ...
+
+    @property
+    def atlas_sizes(self) -> list[int]:
+        """Of the built-in atlases, if the study uses sources."""
 
     def phenotypes(self) -> list[dict[str, str]]:
         """The `column`, `unit` and `description` of each phenotype of the methods that run."""

@@ -3,7 +3,9 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -54,13 +56,13 @@ class Recording:
         """What the conditions of one file have in common."""
         return self.entities["subject"], self.path.resolve(), self.events, self.sfreq
 
-    @property
+    @cached_property
     def name_parts(self) -> set[str]:
         """Those of its name, and of its file's, as `task-rest` and `acq-pre`."""
         values = ((short, self.as_listed(n)) for n, short in (ENTITIES | {"acq": "acq"}).items())
         return {*self._parts(ENTITIES), *(f"{short}-{label(v)}" for short, v in values if v)}
 
-    @property
+    @cached_property
     def name(self) -> str:
         return "_".join(self._parts(ENTITIES))
 
@@ -90,6 +92,13 @@ class Recording:
         folder = self.anatomy
         inside = [file for each in _ANATOMY_FILES for file in folder.glob(each)] if folder else []
         return [str(file) for file in (*sorted(inside), self.trans) if file and file.is_file()]
+
+
+def named_by(name: str, recordings: Mapping[str, Recording]) -> list[str]:
+    """Keys of `recordings`. A name that is no recording's own, as sub-01, is all that have it."""
+    parts = set(name.split("_"))
+    exact = [key for key, each in recordings.items() if each.name == name]
+    return exact or [key for key, each in recordings.items() if parts <= each.name_parts]
 
 
 def label(value: str) -> str:

@@ -15,26 +15,33 @@ class Requests:
         self._output = output
 
     def __call__(
-        self, mb: int, mb_per_input: float = 0, seconds_per_input: float = 1
+        self,
+        mb: int,
+        mb_per_input: float = 0,
+        seconds_per_input: float = 1,
+        one_at_a_time: bool = False,
     ) -> dict[str, Any]:
-        """A fixed part and a part for each MB of input, both doubled on each new attempt."""
+        """A fixed part and a part for each MB of input, both doubled on each new attempt. A step
+        that reads its inputs `one_at_a_time` needs memory only for the largest."""
 
         def memory(wildcards: Any, input: Iterable[str], attempt: int) -> int:
-            return math.ceil(mb + mb_per_input * self._size(wildcards, input)) << (attempt - 1)
+            sizes = self._sizes(wildcards, input)
+            size = max(sizes, default=0) if one_at_a_time else sum(sizes)
+            return math.ceil(mb + mb_per_input * size) << (attempt - 1)
 
         def minutes(wildcards: Any, input: Iterable[str], attempt: int) -> int:
-            growing = seconds_per_input * self._size(wildcards, input) / 60
+            growing = seconds_per_input * sum(self._sizes(wildcards, input)) / 60
             return math.ceil(_LEAST_MINUTES + growing) << (attempt - 1)
 
         return {"mem_mb": memory, "runtime": minutes}
 
-    def _size(self, wildcards: Any, inputs: Iterable[str]) -> float:
+    def _sizes(self, wildcards: Any, inputs: Iterable[str]) -> list[float]:
         """In MB. What an earlier step of the same submission will make counts as the cleaned
         signal, which is at least as large."""
         files = [Path(file) for file in inputs]
         if (stem := wildcards.get("recording")) and not all(file.exists() for file in files):
             files.append(self._output / paths.CLEAN.format(recording=stem))
-        return sum(map(_bytes, set(files))) / 1e6
+        return [_bytes(file) / 1e6 for file in set(files)]
 
 
 def _bytes(path: Path) -> int:

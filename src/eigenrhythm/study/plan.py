@@ -15,6 +15,7 @@ from eigenrhythm.pipeline import links, paths
 from eigenrhythm.pipeline.code import code_checksum, text_checksum
 from eigenrhythm.pipeline.part import Later
 from eigenrhythm.pipeline.recording import Recording
+from eigenrhythm.pipeline.sessions import Sessions
 from eigenrhythm.stages.cleaning.workflow.plan import EXCERPT
 from eigenrhythm.stages.inputs.tables.covariates import covariates_of
 from eigenrhythm.stages.inputs.tables.people import read_people, read_sessions
@@ -44,6 +45,7 @@ class Study:
         self.methods = [name for name in METHODS if name in config.methods]
         with collected_warnings() as caught:
             listed, self.problems = list_recordings(config, self.is_simulated)
+            self._read_sessions(listed)
             if strict:
                 require_none(self.problems, config.input.origin)
             self._read_covariates(listed)
@@ -67,6 +69,17 @@ class Study:
             if (part.name in self.methods if part.kind == "method" else part.wanted(self))
         ]
         self.analyses = [part.name for part in self.parts if part.kind == "analysis"]
+
+    def _read_sessions(self, listed: list[Recording]) -> None:
+        overrides = self.config.preprocess.overrides
+        self.sessions = Sessions(listed, {name: o.model_dump() for name, o in overrides.items()})
+        self.problems += self.sessions.problems
+        for name in self.sessions.unknown if listed else []:
+            if self.config.input.select:
+                warn(f"preprocess.overrides names {name}, which is not among those selected.")
+            else:
+                example = f"names here look like {listed[0].name}"
+                self.problems.append(f"preprocess.overrides names {name}, but {example}.")
 
     def _read_covariates(self, listed: list[Recording]) -> None:
         source, subjects = self.config.input, {each.entities["subject"] for each in listed}
@@ -110,6 +123,10 @@ class Study:
     @property
     def atlas_files(self) -> list[str]:
         return _as_inputs(self._atlas_files())
+
+    @property
+    def atlas_sizes(self) -> list[int]:
+        return sorted(set(BUILTIN_ATLASES.values())) if self.uses_sources else []
 
     def _atlas_files(self) -> list[str]:
         atlas = self.config.sources.atlas
@@ -218,7 +235,7 @@ class Study:
 
     @property
     def cleaning(self) -> dict[str, Any]:
-        return {**self.config.preprocess.model_dump(mode="json"), "for_sources": self.uses_sources}
+        return self.config.preprocess.for_cleaning(self.uses_sources)
 
     def anatomy_files(self, wildcards: Any) -> list[str]:
         return _as_inputs(self.recording(wildcards).anatomy_files())

@@ -14,8 +14,8 @@ from eigenrhythm.core.passband import Passband
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array
 from eigenrhythm.pipeline.recording import Recording
-from eigenrhythm.stages.cleaning.clean import unusable_channels
 from eigenrhythm.stages.cleaning.inspection import inspect
+from eigenrhythm.stages.cleaning.prepare import unusable_channels
 from eigenrhythm.stages.cleaning.settings import CleanSettings
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import header, masks
@@ -71,7 +71,7 @@ def survey(
     with collected_warnings() as caught, mne.use_log_level("error"):
         opened = open_recording(recording.path, recording.sfreq, events, blocks, preload=False)
         labels = label_times(opened) if with_labels else {}
-        cleaning = CleanSettings(**settings.model_dump(), for_sources=for_sources)
+        cleaning = CleanSettings(**settings.for_cleaning(for_sources))
         found = _look(opened.raw, opened.blocks, recording, cleaning)
     return replace(found, warnings=caught, labels=labels)
 

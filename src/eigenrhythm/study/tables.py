@@ -27,14 +27,16 @@ def write_tables(job: Job) -> None:
             record = merged(record, method_notes)
         tables["phenotypes"].append(phenotypes)
         tables["quality"].append(quality | _cleaning_row(record))
+        tables["cleaning_components"] += [who | row for row in record.get("components", [])]
         notes[recording["name"]] = record
     cautions = differences({name: each.get("facts", {}) for name, each in notes.items()})
     for compare in (each.compare for each in shares if each.compare):
         cautions += compare()(job, tables["phenotypes"], tables["quality"])
     for caution in cautions:
         warn(caution)
+    described_in = [part.columns for part in (*named(["cleaning"]), *methods)]
     for name, rows in tables.items():
-        write_table(job.output[name][0], rows, described_in=[part.columns for part in methods])
+        write_table(job.output[name][0], rows, described_in=described_in)
     write_json(job.output.notes, {"recordings": notes, "study": cautions})
     _write_participants(job)
 
@@ -48,6 +50,7 @@ def _cleaning_row(record: Quality) -> Row:
         "n_bad_channels": len(record["bad_channels"]),
         "rank": sum(record["ranks"].values()),
         "sensor_height_mm": max((each["median"] for each in heights.values()), default=np.nan),
+        **record.get("burden", {}),
         FILTER_START: record.get(FILTER_START) or np.nan,
         "n_warnings": len(record["warnings"]),
     }

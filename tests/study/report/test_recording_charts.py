@@ -23,11 +23,11 @@ from tests.helpers import TEN_TWENTY, eeg_raw
 
 
 def excerpt(raw, duration=None):
-    settings = CleanSettings(**Preprocess().model_dump(), for_sources=False)
+    settings = CleanSettings(**Preprocess().for_cleaning(False))
     blocks = Blocks.whole(raw.n_times, raw.info["sfreq"])
     found = clean(raw, settings, blocks)
-    good, bad = found.signal, list(found.bad_channels)
-    return excerpt_of(raw, blocks, good, good.first(duration), bad, settings), found
+    good = found.signal
+    return excerpt_of(raw, blocks, found, good, good.first(duration), settings), found
 
 
 def seconds(stored, state):

@@ -1,6 +1,9 @@
 """The works that the methods text can cite, in alphabetical order."""
 
 _REFERENCES = {
+    "Ablin et al., 2018": "Ablin, P., Cardoso, J.-F., and Gramfort, A. (2018). Faster independent "
+    "component analysis by preconditioning with Hessian approximations. IEEE Transactions on "
+    "Signal Processing, 66(15), 4040-4049.",
     "Ambrogioni et al., 2017": "Ambrogioni, L., van Gerven, M. A. J., and Maris, E. (2017). "
     "Dynamic decomposition of spatiotemporal neural signals. PLoS Computational Biology, 13(5), "
     "e1005540. doi:10.1371/journal.pcbi.1005540",
@@ -56,6 +59,9 @@ _REFERENCES = {
     "methods for cluster-robust variance estimation and hypothesis testing in fixed effects "
     "models. Journal of Business and Economic Statistics, 36(4), 672-683. "
     "doi:10.1080/07350015.2016.1247004",
+    "Pion-Tonachini et al., 2019": "Pion-Tonachini, L., Kreutz-Delgado, K., and Makeig, S. (2019). "
+    "ICLabel: an automated electroencephalographic independent component classifier, dataset, and "
+    "website. NeuroImage, 198, 181-197. doi:10.1016/j.neuroimage.2019.05.026",
     "Quinn et al., 2021": "Quinn, A. J., Green, G. G. R., and Hymers, M. (2021). Delineating "
     "between-subject heterogeneity in alpha networks with Spatio-Spectral Eigenmodes. NeuroImage, "
     "240, 118330. doi:10.1016/j.neuroimage.2021.118330",

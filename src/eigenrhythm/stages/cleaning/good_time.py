@@ -26,12 +26,15 @@ class GoodTime:
             self.lost[reason] = self.lost.get(reason, 0.0) + count / self.sfreq
         self.good &= ~bad
 
-    def exclude_windows(self, windows: Array, spans: list[tuple[int, int]], rate: float) -> None:
+    def exclude_windows(
+        self, windows: Array, spans: list[tuple[int, int]], rate: float, reason: str
+    ) -> None:
+        """Each row of `windows` is a span's number, and a start and a stop in it at `rate`."""
         bad, step = np.zeros_like(self.good), self.sfreq / rate
         for segment, start, stop in windows:
             offset, end = spans[segment]
             bad[offset + int(start * step) : min(offset + int(np.ceil(stop * step)), end)] = True
-        self.exclude(bad, "high amplitude")
+        self.exclude(bad, reason)
 
     def spans(self) -> list[tuple[int, int]]:
         short, spans = np.zeros_like(self.good), []

@@ -26,3 +26,26 @@ class CleanSettings:
     duration: float | None = None  # applied once conditions have been cut out
     units: dict[str, str] = field(default_factory=dict)
     channel_roles: dict[str, str] = field(default_factory=dict)
+    muscle: str | None = None
+    bad_channels: str = "amplitude"
+
+    @property
+    def wants_components(self) -> bool:
+        return self.eyes_and_heart in ("auto", "ica") or bool(self.muscle)
+
+    @property
+    def judges_sessions(self) -> bool:
+        """Otherwise each file is cleaned by itself."""
+        return self.wants_components or self.bad_channels == "auto"
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What the user has decided for one recording, in `preprocess.overrides`."""
+
+    bad_channels: list[str] = field(default_factory=list)
+    good_channels: list[str] = field(default_factory=list)
+    remove: list[int] = field(default_factory=list)
+    keep: list[int] = field(default_factory=list)
+    numbered_with: list[str] = field(default_factory=list)  # all files that those numbers are for
+    chosen_from: list[str] = field(default_factory=list)  # the decomposition, if the user names it

@@ -36,10 +36,15 @@ class Blocks:
     def edges(self) -> Array:
         return np.flatnonzero(np.diff(self.conditions)) + 1
 
-    def own_segments(self, signal: Signal) -> Array:
-        """By their middles, since resampling may move an edge by a sample."""
+    def of_segments(self, signal: Signal) -> Array:
+        """Each one's condition. By their middles, since resampling may move an edge by a sample."""
         middles = (signal.onsets + signal.lengths / signal.sfreq / 2) * self.sfreq
-        return np.asarray(self.own[np.minimum(middles.astype(int), len(self.conditions) - 1)])
+        return np.asarray(
+            self.conditions[np.minimum(middles.astype(int), len(self.conditions) - 1)]
+        )
+
+    def own_segments(self, signal: Signal) -> Array:
+        return np.asarray(self.of_segments(signal) == self.wanted)
 
     def own_seconds(self, signal: Signal) -> float:
         return float(signal.lengths[self.own_segments(signal)].sum() / signal.sfreq)

@@ -1,6 +1,7 @@
 """Which samples and channels cannot be used: annotated, missing, flat or far too large."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -84,13 +85,17 @@ def dead_samples(channel: Array, sfreq: float) -> Array:
     return np.asarray(dead)
 
 
-def find_dead(data: Array, sfreq: float, good: Array) -> tuple[Array, Array]:
-    """Which channels are dead, and at which samples any of the others is."""
-    dead = np.array([dead_samples(channel, sfreq) for channel in data])
+def find_dead(
+    channels: Iterable[Array], sfreq: float, good: Array, trusted: Array
+) -> tuple[Array, Array]:
+    """Which channels are dead, and at which samples any of the others is. A `trusted` one stays
+    unless it is dead throughout."""
+    dead = np.array([dead_samples(channel, sfreq) for channel in channels])
     ever_live = ~dead[:, good].all(axis=1)
     # Padding and drop-outs hit most channels at once, and are no channel's fault.
     live_time = good & (2 * dead[ever_live].sum(axis=0) < ever_live.sum())
     dead_channels = dead[:, live_time].sum(axis=1) > _DEAD_SHARE * live_time.sum()
+    dead_channels &= ~(trusted & ever_live)
     return dead_channels, dead[~dead_channels].any(axis=0)
 
 

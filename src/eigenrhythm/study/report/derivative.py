@@ -17,7 +17,14 @@ _IGNORED = (
     *(f"sub-*.{ending}" for ending in ("nc", "png")),
     *(
         f"sub-*_{ending}.*"
-        for ending in ("numbers", "fwd", "desc-clean_info", "desc-annotations_events")
+        for ending in (
+            "numbers",
+            "fwd",
+            "ica",
+            "components",
+            "desc-clean_info",
+            "desc-annotations_events",
+        )
     ),
     *(f"/*.{ending}" for ending in ("yaml", "yml", "tsv", "csv", "xlsx")),
     "!/participants.tsv",

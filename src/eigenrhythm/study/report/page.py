@@ -15,6 +15,7 @@ from eigenrhythm.pipeline.result_tables import Row, read_table
 from eigenrhythm.stages.sources.workflow.coregistration import coregistration_paths
 from eigenrhythm.study.parts import named
 from eigenrhythm.study.report import overview, quality, recording_charts
+from eigenrhythm.study.report.component_charts import component_shapes
 from eigenrhythm.study.report.derivative import describe_folder
 from eigenrhythm.study.report.rendering import PACKINGS, PAGES, page_path, renderer
 from eigenrhythm.study.report.shared_text import cleaning_text, sources_text
@@ -111,6 +112,7 @@ def _write_recordings(job: Job, output: Path, shared: dict[str, Any]) -> None:
             index=index,
             outline=outline and coregistration_paths(outline),
             traces=recording_charts.trace_shapes(excerpt),
+            components=list(component_shapes(excerpt, each.get("components", []))),
             spectra=list(recording_charts.spectrum_shapes(excerpt, usual)),
         )
         write_text(path := page_path(output, each["name"]), page)

@@ -24,14 +24,14 @@ _LOWEST_HZ = 1.0
 _SMALL_UNITS = {"V": (1e6, "µV"), "T": (1e15, "fT"), "T/m": (1e13, "fT/cm")}
 
 
-def passed_spectra(excerpt: xr.Dataset) -> dict[str, tuple[str, pd.Series]]:
+def passed_spectra(excerpt: xr.Dataset, name: str = "psd") -> dict[str, tuple[str, pd.Series]]:
     """Each sensor type's unit and mean spectrum, between the filters' edges."""
     frequency, attrs = excerpt["freq"].values, excerpt.attrs
     inside = (frequency >= max(attrs.get("highpass", 0), _LOWEST_HZ)) & (frequency < frequency[-1])
     inside &= frequency <= attrs.get("lowpass", np.inf)
     if inside.sum() < 2:  # a passband that is narrower than the spectrum can resolve
         inside = frequency > 0
-    rows = zip(*(excerpt[name].values for name in ("sensor_type", "unit", "psd")), strict=True)
+    rows = zip(*(excerpt[each].values for each in ("sensor_type", "unit", name)), strict=True)
     return {str(k): (str(u), pd.Series(psd[inside], frequency[inside])) for k, u, psd in rows}
 
 
@@ -48,18 +48,22 @@ def trace_shapes(excerpt: xr.Dataset) -> Shapes:
         )
         for kind in dict.fromkeys(types.tolist())
     }
+    is_changed = _is_changed(excerpt)
     x, rows = np.interp(times, shown, (0, WIDTH)), []
     for index, (name, trace) in enumerate(zip(excerpt["channel"].values, traces, strict=True)):
         scale = max(scales[types[index]], _row_height(trace[None], is_clean) * is_bad[index])
         level, kept = ROW * (index + _MARGIN), is_clean & ~is_bad[index]
         y = level - ROW * np.clip(trace / scale, -_REACH, _REACH)
+        before = excerpt["trace_before"].values[index] if is_changed else np.nan * trace
+        earlier = level - ROW * np.clip(before / scale, -2 * _REACH, 2 * _REACH)
         rows.append(
             {
                 "name": shortened(str(name), 13),
                 "y": level,
                 "is_bad": is_bad[index],
-                "kept": _path(x, np.where(kept, y, np.nan)),
-                "dropped": _path(x, np.where(~kept & (now != "outside"), y, np.nan)),
+                "kept": path_through(x, np.where(kept, y, np.nan)),
+                "before": path_through(x, np.where(kept, earlier, np.nan)),
+                "dropped": path_through(x, np.where(~kept & (now != "outside"), y, np.nan)),
             }
         )
     whole = (0, stops[-1])
@@ -69,12 +73,18 @@ def trace_shapes(excerpt: xr.Dataset) -> Shapes:
         "rows": rows,
         "scale": ", ".join(_amount(scale, unit_of([kind])) for kind, scale in scales.items()),
         "periods": list(_periods(states, starts, stops, shown)),
-        "ticks": _ticks(shown, WIDTH),
+        "ticks": ticks(shown, WIDTH),
         "all_periods": list(_periods(states, starts, stops, whole)),
-        "all_ticks": _ticks(whole, WIDTH),
+        "all_ticks": ticks(whole, WIDTH),
         "window": np.interp(shown, whole, (0, WIDTH)).round(1).tolist(),
+        "is_changed": is_changed,
         "states": set(states.tolist()),
     }
+
+
+def _is_changed(excerpt: xr.Dataset) -> bool:
+    """Whether artefacts were taken out of the time that was kept."""
+    return not np.array_equal(excerpt.get("trace_before", excerpt["trace"]), excerpt["trace"], True)
 
 
 def _row_height(traces: Array, is_clean: Array) -> float:
@@ -88,7 +98,7 @@ def _amount(value: float, unit: str) -> str:
     return f"{factor * value:g} {name}"
 
 
-def _path(x: Array, y: Array) -> str:
+def path_through(x: Array, y: Array) -> str:
     """It breaks off where there is no value."""
     points = [f"{a:.1f} {b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True)]
     return "".join("M" + " ".join(points[a:b]) for a, b in true_runs(np.isfinite(y)))
@@ -103,7 +113,7 @@ def _periods(
             yield {"state": state, "x": round(left, 1), "width": max(round(right - left, 1), 0.5)}
 
 
-def _ticks(shown: tuple[float, float], length: float, most: int = 10) -> list[tuple[float, str]]:
+def ticks(shown: tuple[float, float], length: float, most: int = 10) -> list[tuple[float, str]]:
     values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(*shown)
     inside = [value for value in values if shown[0] <= value <= shown[1]]
     return [(round(float(np.interp(v, shown, (0, length))), 1), f"{v:g}") for v in inside]
@@ -122,10 +132,13 @@ def usual_spectra(excerpts: list[xr.Dataset]) -> dict[str, pd.DataFrame]:
 
 def spectrum_shapes(excerpt: xr.Dataset, usual: dict[str, pd.DataFrame]) -> Iterator[Shapes]:
     for kind, (unit, power) in passed_spectra(excerpt).items():
-        logs = np.log10(np.vstack([power, usual[kind].loc[power.index].T]))
+        before = (
+            passed_spectra(excerpt, "psd_before")[kind][1] if "psd_before" in excerpt else power
+        )
+        logs = np.log10(np.vstack([power, before, usual[kind].loc[power.index].T]))
         limits, shown = (logs.min() - 0.1, logs.max() + 0.1), (0.0, float(power.index[-1]))
         x = np.interp(power.index, shown, (0, SPECTRUM_WIDTH))
-        own, low, median, high = np.interp(logs, limits, (SPECTRUM_HEIGHT, 0))
+        own, earlier, low, median, high = np.interp(logs, limits, (SPECTRUM_HEIGHT, 0))
         factors = (1,) if np.ptp(limits) > 2.5 else (1, 2, 5)
         decades = range(int(np.floor(limits[0])), int(np.ceil(limits[1])))
         marks = [factor * 10.0**decade for decade in decades for factor in factors]
@@ -133,10 +146,11 @@ def spectrum_shapes(excerpt: xr.Dataset, usual: dict[str, pd.DataFrame]) -> Iter
             "width": SPECTRUM_WIDTH,
             "height": SPECTRUM_HEIGHT,
             "label": f"{kind.upper()} power ({density_unit(unit).replace('^2', '²')})",
-            "own": _path(x, own),
-            "median": _path(x, median),
-            "band": _path(np.r_[x, x[::-1]], np.r_[low, high[::-1]]),
-            "ticks": _ticks(shown, SPECTRUM_WIDTH, 7),
+            "own": path_through(x, own),
+            "before": path_through(x, earlier),
+            "median": path_through(x, median),
+            "band": path_through(np.r_[x, x[::-1]], np.r_[low, high[::-1]]),
+            "ticks": ticks(shown, SPECTRUM_WIDTH, 7),
             "levels": [
                 (
                     np.interp(np.log10(mark), limits, (SPECTRUM_HEIGHT, 0)).round(1),

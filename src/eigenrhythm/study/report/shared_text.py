@@ -7,12 +7,9 @@ from typing import Any
 from eigenrhythm.pipeline.report.words import count, listed, paragraph, spread
 from eigenrhythm.pipeline.result_tables import Row
 from eigenrhythm.stages.sources import BUILTIN_ATLASES
+from eigenrhythm.study.report.artefacts_text import artefacts_text, channels_text
 
 _UNITS = {"mag": "T", "grad": "T/m", "misc": "a.u."}
-_ARTEFACTS = {
-    "ssp": "signal-space projection",
-    "ica": "extended infomax independent component analysis (Lee et al., 1999)",
-}
 _TEMPORAL = "the temporal extension (Taulu and Simola, 2006)"
 _AAL2 = "AAL2 (Tzourio-Mazoyer et al., 2002; Rolls et al., 2015)"
 # The wording that HCP's terms of use require.
@@ -59,13 +56,12 @@ def cleaning_text(config: dict[str, Any], recordings: list[Row], n_excluded: int
         asked["bad_channel_ratio"]
         and f"Channels whose usual amplitude was over {asked['bad_channel_ratio']:g} times the "
         "median of their type, or next to nothing, were rejected.",
+        channels_text(asked, recordings),
+        artefacts_text(asked, recordings),
         asked["bad_segment_ratio"]
         and "One-second windows were rejected if their amplitude over channels was more than "
         f"{asked['bad_segment_ratio']:g} times the usual.",
         rereferenced and "EEG was referenced to the average.",
-        asked["eyes_and_heart"]
-        and "Where a channel showed them, eye and heart artefacts were removed by "
-        f"{_ARTEFACTS[asked['eyes_and_heart']]}.",
         limits and f"Seconds with a peak-to-peak range over {listed(limits, 'or')} were rejected.",
         f"This left {each_has('good_s', 's')} of data per recording, on "
         f"{each_has('n_channels', 'channels')}, which held "

@@ -13,6 +13,7 @@ from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.config import Settings
 from eigenrhythm.pipeline.plan import Plan
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
+from eigenrhythm.stages.cleaning.workflow.plan import decisions_file
 from eigenrhythm.stages.sources.workflow.config import Sources
 
 COLUMNS = [Path(__file__).with_name("columns.tsv")]
@@ -87,6 +88,7 @@ def wanted(study: Plan) -> bool:
 def signal_inputs(study: Plan, wildcards: Any) -> dict[str, Any]:
     """What the steps from the recording to its parcels read."""
     files = {"recording": study.recording_files(wildcards), "maxwell": study.maxwell_files}
+    files["decisions"] = decisions_file(study, wildcards)
     if not study.uses_sources:
         return files
     own = {"info": paths.INFO, "forward": paths.FORWARD, "coregistration": paths.COREGISTRATION}

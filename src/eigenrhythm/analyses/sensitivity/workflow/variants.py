@@ -19,7 +19,7 @@ from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.signals import read_signal, write_signal, write_step
-from eigenrhythm.stages.cleaning.workflow.pooled import part_like
+from eigenrhythm.stages.cleaning.segments import part_like
 from eigenrhythm.stats.estimate import NotEstimatedError
 
 NOT_ESTIMATED = "not_estimated"  # the kind of a file that holds only its `status`
@@ -85,7 +85,8 @@ def _signal_steps(job: Job, folder: str) -> None:
     }
     if "beamform" in steps and "blocks" in steps["clean"]:  # a file's conditions share a filter
         made["pooled"] = signals["clean"] = f"{folder}/pooled.nc"
-    clean_recording(_as_step(job, "clean", {"recording": job.input.recording}, **made))
+    read = {"recording": job.input.recording, "decisions": job.input.decisions}
+    clean_recording(_as_step(job, "clean", read, **made))
     if "beamform" in steps:
         _source_steps(job, folder, signals, made["info"])
     if "pooled" in made:

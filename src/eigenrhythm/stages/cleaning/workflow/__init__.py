@@ -12,11 +12,17 @@ def _clean() -> Work:
     return clean_recording
 
 
+def _decompose() -> Work:
+    from eigenrhythm.stages.cleaning.workflow.decompose import decompose_session
+
+    return decompose_session
+
+
 PART = Part(
     "cleaning",
     "stage",
     Path(__file__).parent,
     keys=(Key("preprocess", config.Preprocess, "Cleaning of each recording."),),
-    steps=(Step("clean", 2, _clean),),
+    steps=(Step("decompose", 1, _decompose), Step("clean", 3, _clean)),
     settings=plan.settings,
 )

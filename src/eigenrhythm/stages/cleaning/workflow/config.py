@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from eigenrhythm.pipeline.config import Count, Positive, Ratio, Section
 
@@ -28,6 +28,36 @@ Unit = Literal[
 ]
 
 
+Number = Annotated[int, Field(ge=0)]
+
+
+class Override(Section):
+    bad_channels: list[str] = []
+    """Channels to leave out."""
+    good_channels: list[str] = []
+    """Channels to keep, whatever the file or a test says."""
+    remove: list[Number] = []
+    """Components to take out whole, by their numbers on the recording's page."""
+    keep: list[Number] = []
+    """Components to leave untouched."""
+    decomposition: str | None = None
+    """The name that the page gives the components, so that the numbers hold in any folder."""
+
+    @field_validator("bad_channels", "good_channels", "remove", "keep", mode="before")
+    @classmethod
+    def _one_value_is_a_list(cls, given: object, about: ValidationInfo) -> list[object]:
+        values = given if isinstance(given, list) else [] if given is None else [given]
+        return list(map(str, values)) if "channels" in str(about.field_name) else values
+
+    @model_validator(mode="after")
+    def _no_contradiction(self) -> Self:
+        if both := sorted(set(self.bad_channels) & set(self.good_channels)):
+            raise ValueError(f"{both[0]} is under bad_channels and good_channels. Choose one.")
+        if numbers := sorted(set(self.remove) & set(self.keep)):
+            raise ValueError(f"the component {numbers[0]} is under remove and keep. Choose one.")
+        return self
+
+
 class Preprocess(Section):
     sfreq: Annotated[float, Field(ge=10)] = 120.0
     """Sampling rate of the analysis, in Hz. It may not exceed a recording's own."""
@@ -47,6 +77,8 @@ class Preprocess(Section):
     """The EEG cap, as standard_1020 or biosemi64. Null: the file's positions, or else 10-05's."""
     average_reference: bool = False
     """Re-reference EEG to the average. With space: sources this is always done."""
+    bad_channels: Literal["auto", "amplitude"] = "auto"
+    """auto also finds loose, popping and bridged sensors. amplitude: bad_channel_ratio alone."""
     bad_channel_ratio: Ratio | None = 8.0
     """Drop a channel whose usual amplitude is this many times its type's median. Null: never."""
     bad_segment_ratio: Ratio | None = 3.0
@@ -65,10 +97,18 @@ class Preprocess(Section):
     """The site's cross-talk file."""
     ctf_compensation: Annotated[int, Field(ge=0, le=3)] | None = None
     """Gradient compensation grade for CTF. Null keeps the file's."""
-    eyes_and_heart: Literal["ssp", "ica"] | None = None
-    """Remove blinks and heartbeats by projection or by ICA."""
+    eyes_and_heart: Literal["auto", "ica", "ssp"] | None = "auto"
+    """auto: by ICA, or else by dropping the blinks. Also ica, ssp, or null to leave them in."""
+    muscle: Literal["auto"] | None = "auto"
+    """Remove muscle activity by ICA, or null to leave it in."""
     rank: Count | None = None
     """Use this rank, lower than the one found in the data."""
+    overrides: dict[str, Override] = {}
+    """Your own decisions by person or recording, as {sub-07: {bad_channels: [T7], remove: [3]}}."""
+
+    def for_cleaning(self, for_sources: bool) -> dict[str, Any]:
+        """The settings that are the same for every recording."""
+        return self.model_dump(mode="json", exclude={"overrides"}) | {"for_sources": for_sources}
 
     @field_validator("units", mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """What a recording's page shows of its data. Only cleaning sees the parts that it drops."""
 
 from dataclasses import replace
+from typing import Any
 
 import mne
 import numpy as np
@@ -10,6 +11,10 @@ from eigenrhythm.core.filters import resample_and_filter
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal, unit_of
 from eigenrhythm.core.welch import Windows
+from eigenrhythm.stages.cleaning import projection
+from eigenrhythm.stages.cleaning.artefacts import Removal
+from eigenrhythm.stages.cleaning.clean import Cleaned
+from eigenrhythm.stages.cleaning.components import as_courses
 from eigenrhythm.stages.cleaning.settings import CleanSettings
 from eigenrhythm.stages.inputs.blocks import Blocks
 
@@ -24,9 +29,9 @@ _SLIVER = 2.5  # samples, which resampling may lose at a segment's end
 def excerpt_of(
     raw: mne.io.BaseRaw,
     blocks: Blocks,
+    cleaned: Cleaned,
     good: Signal,
     analysed: Signal,
-    bad_channels: list[str],
     settings: CleanSettings,
 ) -> xr.Dataset:
     """A stretch of traces, the fate of every moment, and the mean spectrum of each sensor type.
@@ -35,15 +40,21 @@ def excerpt_of(
     """
     states = _states(blocks, good, analysed)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(states)) + 1, [len(states)]])
-    start, stop = _stretch(states, blocks.sfreq)
+    start, stop = _stretch(states, blocks.sfreq, _largest_removal(cleaned))
     names = _shown(raw, good, start, stop)
-    bad = [name for name in bad_channels if name in raw.ch_names][:_MOST_BAD]
+    bad = [name for name in cleaned.bad_channels if name in raw.ch_names][:_MOST_BAD]
     times, traces = _filtered(raw, names + bad, start, stop, settings)
+    uncleaned = projection.projected(cleaned.uncleaned.pick(good.ch_names), cleaned.info)
+    _lay_over(traces[: len(names)], times, uncleaned, names)
+    before = traces.copy()
     _lay_over(traces[: len(names)], times, good, names)
     seconds = {"units": "s"}
     return xr.Dataset(
         {
             "trace": (("channel", "time"), traces.astype(np.float32)),
+            "trace_before": (("channel", "time"), before.astype(np.float32)),
+            "psd_before": _spectra(uncleaned)["psd"].variable,
+            **(_components(cleaned.removal, cleaned.uncleaned, times) if cleaned.removal else {}),
             "is_bad": ("channel", np.arange(len(traces)) >= len(names)),
             "state": ("period", np.array(STATES)[states[edges[:-1]]]),
             "start": ("period", edges[:-1] / blocks.sfreq, seconds),
@@ -58,6 +69,22 @@ def excerpt_of(
     ).merge(_spectra(analysed))
 
 
+def _components(removal: Removal, uncleaned: Signal, times: Array) -> dict[str, Any]:
+    """Each one's map, and its spectrum and course in this recording."""
+    found, sensors = removal.components, uncleaned.pick(removal.components.ch_names)
+    courses = as_courses(found.unmixing @ sensors.data, sensors)
+    shown = np.full((len(found.labels), len(times)), np.nan, np.float32)
+    _lay_over(shown, times, courses, courses.ch_names)
+    power = Windows.on_grid(courses, _WINDOW_SECONDS).power()
+    return {
+        "component_map": (("component", "sensor"), found.pattern.astype(np.float32)),
+        "component_psd": (("component", "freq"), power.astype(np.float32)),
+        "component_course": (("component", "time"), shown),
+        "sensor_kind": ("sensor", sensors.ch_types),
+        "sensor_position": (("sensor", "axis"), sensors.positions, {"units": "m"}),
+    }
+
+
 def _states(blocks: Blocks, good: Signal, analysed: Signal) -> Array:
     states = np.where(blocks.own, _DROPPED, _OUTSIDE).astype(np.int8)
     for state, signal in ((_UNUSED, good), (_KEPT, analysed)):
@@ -69,13 +96,27 @@ def _states(blocks: Blocks, good: Signal, analysed: Signal) -> Array:
     return states
 
 
-def _stretch(states: Array, sfreq: float) -> tuple[int, int]:
-    """Where the longest loss meets good data. With no loss, the middle of the longest segment."""
+def _largest_removal(cleaned: Cleaned) -> float | None:
+    """The moment at which the largest of the removed components peaks."""
+    if not (cleaned.removal and cleaned.removal.removed):
+        return None
+    found, signal = cleaned.removal.components, cleaned.uncleaned
+    course = found.unmixing[cleaned.removal.removed[0]] @ signal.pick(found.ch_names).data
+    peak, starts = np.abs(course).argmax(), np.cumsum(signal.lengths) - signal.lengths
+    segment = np.searchsorted(starts, peak, "right") - 1
+    return float(signal.onsets[segment] + (peak - starts[segment]) / signal.sfreq)
+
+
+def _stretch(states: Array, sfreq: float, removal: float | None) -> tuple[int, int]:
+    """About the largest removal, or else where the longest loss meets good data. With neither, the
+    middle of the longest segment."""
     length, lead = round(_SECONDS * sfreq), round(_LEAD_SECONDS * sfreq)
     is_good = np.pad(states >= _UNUSED, 1)
     losses = [(a, b) for a, b in true_runs(states == _DROPPED) if is_good[a] or is_good[b + 1]]
     first, last = max(losses or true_runs(states == _KEPT), key=lambda run: run[1] - run[0])
-    if not losses or last - first < length - 2 * lead:
+    if removal is not None:
+        start = round(removal * sfreq) - length // 2
+    elif not losses or last - first < length - 2 * lead:
         start = (first + last - length) // 2
     else:
         start = first - lead if is_good[first] else last + lead - length

@@ -15,8 +15,8 @@ def read_noise(path: Path, cleaning: dict[str, Any]) -> Any:
     from eigenrhythm.stages.cleaning.settings import CleanSettings
     from eigenrhythm.stages.inputs.read import read_recording
 
-    settings = CleanSettings(**cleaning)
-    settings = replace(settings, for_sources=False, rank=None, eyes_and_heart=None, reject={})
+    settings = replace(CleanSettings(**cleaning), for_sources=False, rank=None, reject={})
+    settings = replace(settings, eyes_and_heart=None, muscle=None, bad_channels="amplitude")
     try:
         if path.name.endswith(("cov.fif", "cov.fif.gz")):
             return mne.read_cov(path, verbose="error")

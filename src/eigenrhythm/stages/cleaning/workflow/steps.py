@@ -1,6 +1,7 @@
 """Reading and cleaning a recording."""
 
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import mne
@@ -10,27 +11,32 @@ from eigenrhythm.core.files import atomic, write_json
 from eigenrhythm.core.signal import Signal, require_duration
 from eigenrhythm.core.storage import write_dataset
 from eigenrhythm.pipeline.job import Job
-from eigenrhythm.pipeline.links import original
 from eigenrhythm.pipeline.result_tables import write_table
 from eigenrhythm.pipeline.signals import write_signal
 from eigenrhythm.stages.cleaning.clean import clean
-from eigenrhythm.stages.cleaning.settings import CleanSettings
+from eigenrhythm.stages.cleaning.segments import joined, with_segments
+from eigenrhythm.stages.cleaning.settings import CleanSettings, Corrections
+from eigenrhythm.stages.cleaning.workflow.decisions import (
+    read_decisions,
+    remember_shown,
+    require_same_components,
+)
+from eigenrhythm.stages.cleaning.workflow.decompose import open_file
 from eigenrhythm.stages.cleaning.workflow.excerpt import excerpt_of
-from eigenrhythm.stages.cleaning.workflow.pooled import joined, with_segments
 from eigenrhythm.stages.inputs.blocks import Blocks
-from eigenrhythm.stages.inputs.opening import open_recording
 
 
 def clean_recording(job: Job) -> None:
     """Each condition's job cleans all conditions of the file, alike, and keeps its own."""
-    files, settings = job.input.recording, job.settings
-    events = original(files[-1]) if settings.get("has_events") else None
-    opened = open_recording(
-        original(files[0]), settings["recorded_sfreq"], events, settings.get("blocks")
-    )
+    settings, corrections = job.settings, Corrections(**job.settings.get("corrections", {}))
+    opened = open_file(job.input.recording, settings)
+    decided = next((read_decisions(path, settings["file"]) for path in job.input.decisions), None)
+    shown = Path(job.output.info.replace("clean_info.fif", "shown_components.json"))
+    if has_page := hasattr(job.output, "excerpt"):
+        require_same_components(decided, corrections, settings["file"], shown)
     write_table(job.output.annotations[0], opened.events)
     cleaning = CleanSettings(**settings["cleaning"])
-    cleaned = clean(opened.raw, cleaning, opened.blocks)
+    cleaned = clean(opened.raw, cleaning, opened.blocks, decided, corrections)
     if not (own := opened.blocks.own_segments(cleaned.signal)).any():
         account = ", ".join(f"{time:.3g} s {why}" for why, time in cleaned.bad_seconds.items())
         raise DataError(f"No usable data are left in its blocks: {account}. Check the file.")
@@ -47,6 +53,10 @@ def clean_recording(job: Job) -> None:
         "bad_seconds": cleaned.bad_seconds | cut,
         "notes": cleaned.notes,
         "facts": cleaned.facts,
+        "burden": cleaned.burden,
+        "components": cleaned.removal.rows() if cleaned.removal else [],
+        "decomposition": cleaned.removal and cleaned.removal.components.fingerprint(),
+        "cleaned_with": cleaned.shared_with,
     }
     for name, value in quality.items():
         print(f"{name}: {value}")
@@ -54,10 +64,10 @@ def clean_recording(job: Job) -> None:
     if pooled := getattr(job.output, "pooled", None):  # for steps that run within one job
         every = _every_condition(cleaned.signal, opened.blocks, duration)
         write_signal(replace(job, output=SimpleNamespace(signal=pooled)), every, quality)
-    if path := getattr(job.output, "excerpt", None):
-        bad = list(cleaned.bad_channels)
-        excerpt = excerpt_of(opened.raw, opened.blocks, good, signal, bad, cleaning)
-        write_dataset(path, excerpt, "excerpt", settings)
+    if has_page:
+        excerpt = excerpt_of(opened.raw, opened.blocks, cleaned, good, signal, cleaning)
+        write_dataset(job.output.excerpt, excerpt, "excerpt", settings)
+        remember_shown(decided, shown)
     with atomic(job.output.info) as partial:
         # Results get shared; the header may name the participant and the day. The date goes
         # first, as shifting it fails where a converted file has dates that disagree.

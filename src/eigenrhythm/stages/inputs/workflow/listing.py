@@ -8,7 +8,7 @@ from eigenrhythm.core.bids import entities_of
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.recording_files import first_part, unfetched
 from eigenrhythm.pipeline.config import Settings
-from eigenrhythm.pipeline.recording import ENTITIES, Recording, label
+from eigenrhythm.pipeline.recording import ENTITIES, Recording, label, named_by
 from eigenrhythm.stages.inputs.layouts.known import bids_recordings, hcp_recordings
 from eigenrhythm.stages.inputs.tables.recordings import table_recordings
 from eigenrhythm.stages.inputs.workflow import splitting
@@ -84,16 +84,13 @@ def _selected(recording: Recording, source: Input) -> bool:
 
 
 def _exclusions(source: Input, found: dict[str, Recording]) -> tuple[dict[str, str], list[str]]:
-    """Reasons by listing. A name that is no recording's own, as sub-01, is all that have it."""
-    names = {where: each.name for where, each in found.items()}
-    parts = {where: each.name_parts for where, each in found.items()} if source.exclude else {}
+    """Reasons by listing."""
     reasons, problems = dict[str, str](), []
     for name, reason in source.exclude.items():
-        named = [where for where in names if names[where] == name]
-        named = named or [where for where in parts if set(name.split("_")) <= parts[where]]
+        named = named_by(name, found)
         reasons |= dict.fromkeys(named, reason)
-        if parts and not named:
-            example = min(names.values())
+        if found and not named:
+            example = min(each.name for each in found.values())
             problems.append(f"input.exclude names {name}, but names here look like {example}.")
     return reasons, problems
 

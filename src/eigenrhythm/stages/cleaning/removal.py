@@ -1,0 +1,102 @@
+"""Taking the artefact out of a component, and leaving the brain activity that it also holds.
+
+No filter separates the two fully, so subtracting a whole component takes brain signal and one rank
+with it. Here a component loses its sudden events, and then whatever lies above a spectrum of the
+brain's shape. Nothing is lowered to zero for good, because a model fills an empty band with poles.
+"""
+
+import numpy as np
+from scipy import ndimage
+from scipy import signal as transforms
+
+from eigenrhythm.core.bands import within
+from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.stages.cleaning import heartbeats, labels
+from eigenrhythm.stages.cleaning.components import EYE, HEART, MUSCLE, Components, as_courses
+
+_WINDOW_SECONDS, _HOPS = 1.0, 4
+_STEADY_SECONDS = 120.0  # over which the brain's spectrum is taken not to change
+_EVENT_BANDS = {EYE: (0.0, 6.0), MUSCLE: (15.0, np.inf)}
+_QUIET_SHARE = 0.2
+_EVENT = 6.0  # times the power of a quiet window
+_BRAIN_BAND = (2.0, 40.0)
+_LEAST_SPOILT = 0.25  # of those frequencies show how much brain a component holds
+_MOST_BRAIN = 1.5  # times the power of the channels around it
+_SMOOTHING = 0.35  # octaves to each side
+
+
+def artefacts_of(
+    signal: Signal,
+    components: Components,
+    removed: list[int],
+    whole: list[int],
+    ecg: Signal | None = None,
+) -> Array:
+    """Removed components x samples. `signal` has the components' channels as they were recorded,
+    and those in `whole` are taken out entirely."""
+    courses = components.unmixing[removed] @ signal.data
+    sources = as_courses(courses.copy(), signal)
+    if hearts := [row for row, n in enumerate(removed) if components.labels[n] == HEART]:
+        own = as_courses(courses[hearts], signal)
+        if (beats := labels.beats_in(own, ecg)) is not None:
+            sources.data[hearts] -= heartbeats.beat_locked(own, beats)
+    for row, number in enumerate(removed):
+        if number not in whole:
+            around = components.local_brain(number, removed) @ signal.data
+            courses[row] -= _brain_part(
+                sources.data[row], around, signal, components.labels[number]
+            )
+    return np.asarray(courses)
+
+
+def _brain_part(course: Array, around: Array, like: Signal, label: str) -> Array:
+    hop = max(int(_WINDOW_SECONDS * like.sfreq / _HOPS), 1)
+    window = transforms.windows.hann(_HOPS * hop, sym=False)
+    transform = transforms.ShortTimeFFT(window, hop, like.sfreq)
+    edges = np.cumsum(like.lengths)[:-1]
+    pieces = [transform.stft(piece, padding="even") for piece in np.split(course, edges)]
+    cells = np.hstack(pieces)
+    local = np.zeros(cells.shape)
+    for channel in around:
+        local += np.hstack(
+            [transform.spectrogram(p, padding="even") for p in np.split(channel, edges)]
+        )
+    n_spells = max(round(like.duration / _STEADY_SECONDS), 1)
+    for spell in np.array_split(np.arange(cells.shape[1]), n_spells):
+        cells[:, spell] *= _gains(np.abs(cells[:, spell]) ** 2, local[:, spell], transform.f, label)
+    kept = np.split(cells, np.cumsum([piece.shape[1] for piece in pieces])[:-1], axis=1)
+    return np.concatenate(
+        [transform.istft(each, k1=length) for each, length in zip(kept, like.lengths, strict=True)]
+    )
+
+
+def _gains(power: Array, local: Array, frequency: Array, label: str) -> Array:
+    """Frequencies x windows."""
+    in_event = _events(power, frequency, label)
+    usual, around = (each[:, ~in_event].mean(axis=1) for each in (power, local))
+    steady = _steady_gain(usual, around, frequency)
+    nearby = ndimage.uniform_filter(power / np.maximum(usual, 1e-300)[:, None], (3, 1))
+    return np.asarray(steady[:, None] / np.where(in_event, np.maximum(nearby, 1), 1))
+
+
+def _events(power: Array, frequency: Array, label: str) -> Array:
+    """Windows that stand out from the quietest ones, in the band where this artefact shows."""
+    low, high = _EVENT_BANDS.get(label, (0.0, np.inf))
+    band = power[within(frequency, (min(low, frequency[-1] / 2), high))]
+    if label != EYE:  # or the lowest frequency would decide alone
+        band = band / np.maximum(np.median(band, axis=1, keepdims=True), 1e-300)
+    level = band.sum(axis=0)
+    return np.asarray(level > _EVENT * np.quantile(level, _QUIET_SHARE))
+
+
+def _steady_gain(usual: Array, around: Array, frequency: Array) -> Array:
+    """Lowers the spectrum to that of the channels around it, scaled to where it is least spoilt."""
+    excess = np.log(np.maximum(usual, 1e-300) / np.maximum(around, 1e-300))
+    octaves = np.log2(np.maximum(frequency, frequency[1]))
+    weights = np.exp(-0.5 * ((octaves[:, None] - octaves) / _SMOOTHING) ** 2) / np.exp2(octaves)
+    excess = weights @ excess / weights.sum(axis=1)
+    judged = np.geomspace(_BRAIN_BAND[0], min(_BRAIN_BAND[1], frequency[-1]), 32)
+    brain = min(
+        np.quantile(np.interp(judged, frequency, excess), _LEAST_SPOILT), np.log(_MOST_BRAIN)
+    )
+    return np.asarray(np.exp(np.minimum(brain - excess, 0) / 2))
