@@ -93,17 +93,7 @@ preprocess:
   # Use this rank, lower than the one found in the data.
   rank: null
   # Your own decisions by person or recording, as {sub-07: {bad_channels: [T7], remove: [3]}}.
-  overrides:
-    # Channels to leave out.
-    bad_channels: []
-    # Channels to keep, whatever the file or a test says.
-    good_channels: []
-    # Components to take out whole, by their numbers on the recording's page.
-    remove: []
-    # Components to leave untouched.
-    keep: []
-    # The name that the page gives the components, so that the numbers hold in any folder.
-    decomposition: null
+  overrides: {}
 
 # The source model, used with space: sources.
 sources:

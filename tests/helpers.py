@@ -25,6 +25,7 @@ from eigenrhythm.study.parts import METHODS, named
 from eigenrhythm.study.plan import STEPS
 
 SURFACE_STEPS = {"surface", "surface_forward"}
+UNTOUCHED = {"eyes_and_heart": None, "muscle": None, "bad_channels": "amplitude"}
 EEG_NAMES = ["Fp1", "Fp2", "C3", "C4", "P3", "P4", "O1", "O2"]
 TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
 

@@ -11,8 +11,6 @@ from eigenrhythm.stages.inputs.read import read_recording
 from tests import artefacts
 from tests.helpers import TEN_TWENTY
 
-UNTOUCHED = {"eyes_and_heart": None, "muscle": None, "bad_channels": "amplitude"}
-
 
 def scalp(path, names=TEN_TWENTY):
     """Without the padding at its end."""

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.files import absolute
 from eigenrhythm.core.text import nearest, read_text
+from eigenrhythm.stages.cleaning.workflow.config import Override
 from eigenrhythm.stages.sources import ATLAS_ENDINGS, BUILTIN_ATLASES
 from eigenrhythm.study.config import Config
 
@@ -121,7 +122,8 @@ def all_settings(
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:
-    options = (annotation, *get_args(annotation))
+    """A dictionary of sections is none, because the user names its keys."""
+    options = (annotation, *(get_args(annotation) if get_origin(annotation) is not dict else ()))
     return next((o for o in options if isinstance(o, type) and issubclass(o, BaseModel)), None)
 
 
@@ -146,6 +148,8 @@ def _explain(error: Any) -> str:
 
 def _suggestion(name: str) -> str:
     section, _, key = name.rpartition(".")
+    if section.startswith("preprocess.overrides."):
+        return f"The settings of an override are {', '.join(Override.model_fields)}."
     known = [each.rpartition(".") for each, _ in all_settings()]
     siblings = {last: f"{first}{dot}{last}" for first, dot, last in known if first == section}
     anywhere = {last: f"{first}{dot}{last}" for first, dot, last in reversed(known)}

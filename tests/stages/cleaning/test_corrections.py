@@ -8,11 +8,8 @@ from scipy.signal import welch
 from eigenrhythm import EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.simulate import meg
-from tests.helpers import cleaned, eeg_raw
-
-
-def with_added(raw, values):
-    return mne.io.RawArray(raw.get_data() + values, raw.info, verbose="error")
+from tests.artefacts import with_added
+from tests.helpers import UNTOUCHED, cleaned, eeg_raw
 
 
 @pytest.mark.parametrize(("line", "sfreq"), [(50, 120), (60, 120), (60, 150)])
@@ -38,8 +35,8 @@ def test_peak_to_peak_rejection_drops_its_second_alone(rng):
         cleaned(raw, reject={"eeg": 1e-9})
 
 
-@pytest.mark.parametrize("way", ["ssp", "ica"])
-def test_blinks_and_heartbeats_are_removed(rng, way):
+@pytest.mark.parametrize(("way", "rank"), [("ssp", 14), ("ica", 16)])
+def test_blinks_and_heartbeats_are_removed(rng, way, rank):
     names = mne.channels.make_standard_montage("biosemi16").ch_names
     raw = eeg_raw(rng, 60, names=[*names, "EOG", "ECG"])
     blink = np.exp(-(((raw.times % 3.1 - 1) / 0.08) ** 2))
@@ -48,9 +45,9 @@ def test_blinks_and_heartbeats_are_removed(rng, way):
     fields[:16] = 4e-5 * rng.standard_normal((16, 2)) * [1, 1.5]
     fields[16:] = 1e-3 * np.eye(2)
     spoiled = with_added(raw, fields @ [blink, beat])
-    planted = cleaned(spoiled.copy()).signal.data - cleaned(raw.copy()).signal.data
-    result = cleaned(spoiled, eyes_and_heart=way)
-    assert result.signal.rank == 14
+    with_them, without = (cleaned(each.copy(), **UNTOUCHED).signal.data for each in (spoiled, raw))
+    planted, result = with_them - without, cleaned(spoiled, eyes_and_heart=way)
+    assert result.signal.rank == rank
     for course in np.linalg.lstsq(fields[:16], planted)[0]:
         assert np.linalg.norm(result.signal.data @ course) < 0.1 * np.linalg.norm(planted @ course)
     assert len(result.info["projs"]) == (2 if way == "ssp" else 0)

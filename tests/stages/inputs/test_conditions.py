@@ -101,7 +101,7 @@ def cleaned_study(folder, rows, duration=None, **source):
         wildcards, name = {"recording": stem}, f"{folder}/{recording.name}"
         made = SimpleNamespace(signal=f"{name}.nc", info=f"{name}-info.fif", sidecar=f"{name}.json")
         made.annotations = [f"{name}_events.tsv"]
-        files = SimpleNamespace(recording=study.recording_files(wildcards))
+        files = SimpleNamespace(recording=study.recording_files(wildcards), decisions=[])
         with collected_warnings():
             clean_recording(Job(files, made, study.settings("clean", wildcards)))
         events = read_events(made.annotations[0])

@@ -136,7 +136,7 @@ def test_unmatched_participants_are_listed(tmp_path):
 
 
 def steps_that_differ(first, second):
-    job = {"recording": "sub-01/sub-01"}
+    job = {"recording": "sub-01/sub-01", "person": "sub-01/sub-01"}
     steps = set(steps_of("sse", "oca")) - {"simulate", "truth", "report"}
     return {step for step in steps if first.settings(step, job) != second.settings(step, job)}
 
@@ -157,6 +157,13 @@ def steps_that_differ(first, second):
         ({"sources": {"scale_template": True}}, {"forward"}),
         ({"sources": {"regularization": 0.1}}, {"beamform"}),
         ({"preprocess": {"highpass": 2}}, {"clean"}),
+        ({"preprocess": {"muscle": None}}, {"decompose", "clean"}),
+        ({"preprocess": {"overrides": {"sub-01": {"remove": [1]}}}}, {"clean"}),
+        (
+            {"preprocess": {"overrides": {"sub-01": {"bad_channels": ["T7"]}}}},
+            {"decompose", "clean"},
+        ),
+        ({"preprocess": {"overrides": {"sub-02": {"bad_channels": ["T7"]}}}}, set()),
         ({"group": {"n_splits": 9}}, {"networks"}),
         (
             {"subjects": ("00", "01")},

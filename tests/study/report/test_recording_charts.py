@@ -23,7 +23,7 @@ from tests.helpers import TEN_TWENTY, eeg_raw
 
 
 def excerpt(raw, duration=None):
-    settings = CleanSettings(**Preprocess().for_cleaning(False))
+    settings = CleanSettings(**Preprocess(eyes_and_heart=None, muscle=None).for_cleaning(False))
     blocks = Blocks.whole(raw.n_times, raw.info["sfreq"])
     found = clean(raw, settings, blocks)
     good = found.signal

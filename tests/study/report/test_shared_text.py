@@ -18,6 +18,7 @@ def text_for(head="fsaverage, aligned by its fiducials", notes=(), **given):
         "sources": Sources(atlas="aal78_cortical").model_dump(),
     }
     row = defaultdict(lambda: 70, subject="1", ranks={"meg": 70}, notes=notes, head=head)
+    row["bad_seconds"] = {}
     return f"{cleaning_text(config, [row], 0)} {sources_text(config, [row])}"
 
 

@@ -8,6 +8,7 @@ from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
 
 _BAND = (1.0, 8.0)  # Hz
 _HEIGHT = 5.0  # robust standard deviations
+_LOCAL_HEIGHT, _AROUND_SECONDS = 4.0, 4.0
 _WIDTH_SECONDS = (0.06, 0.6)  # at half height
 _REBOUND = 0.75  # of the height; a wave of a rhythm swings as far to the other side
 _LEAST_VOLTS = 4e-5
@@ -43,9 +44,15 @@ def _spans(piece: Array, least: float, sfreq: float) -> Array:
         piece, least, distance=max(0.2 * sfreq, 1), width=tuple(widths), wlen=4 * reach
     )
     troughs = np.array([piece[max(peak - reach, 0) : peak + reach].min() for peak in peaks])
+    # Against its own surroundings too, or a stretch of larger noise would be full of blinks.
+    around = round(_AROUND_SECONDS * sfreq)
+    quiet = [np.quantile(np.abs(piece[max(at - around, 0) : at + around]), 0.25) for at in peaks]
+    stands_out = piece[peaks] > _LOCAL_HEIGHT * np.array(quiet) / stats.halfnorm.ppf(0.25)
     margin = np.maximum(1.5 * shape["widths"], 0.25 * sfreq)
     rows = np.column_stack([peaks - margin, peaks + 1.2 * margin])
-    return np.clip(rows, 0, len(piece)).astype(int)[troughs > -_REBOUND * piece[peaks]]
+    return np.clip(rows, 0, len(piece)).astype(int)[
+        stands_out & (troughs > -_REBOUND * piece[peaks])
+    ]
 
 
 def from_the_eyes(signal: Signal) -> Array:

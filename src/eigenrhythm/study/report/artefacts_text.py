@@ -32,7 +32,7 @@ _RULES = (
 
 def channels_text(asked: dict[str, Any], recordings: list[Row]) -> str:
     has_sensors = any({"meg", "eeg"} & set(each["ranks"]) for each in recordings)
-    lost = [len(each["bad_channels"]) for each in recordings]
+    lost = [each["n_bad_channels"] for each in recordings]
     return paragraph(
         has_sensors and asked["bad_channels"] == "auto" and _NEIGHBOURS,
         any(lost) and f"The number of bad channels per recording was {spread(lost, '', '.0f')}.",
