@@ -93,6 +93,9 @@ class Part:
     wanted: Callable[[Plan], bool] = lambda study: True
     # Intermediate files that its group steps read. They stay, so that those can run again alone.
     keeps: Callable[[Plan], list[str]] = lambda study: []
+    # Results that depend on a recording's length, by names in which * stands for anything. Each has
+    # the seconds beyond which more data no longer change it, or None if they always do.
+    length_bound: Callable[[Settings], dict[str, float | None]] = lambda config: {}
     tables: Tables | None = None
     report: Report | None = None
     restore: Later[Restore] | None = None  # a stored file whose `kind` is this name

@@ -51,6 +51,9 @@ class Plan(Protocol):
     def phenotypes(self) -> list[dict[str, str]]:
         """The `column`, `unit` and `description` of each phenotype of the methods that run."""
 
+    def length_bound(self) -> dict[str, float | None]:
+        """The `Part.length_bound` of the methods that run."""
+
     def for_all(self, pattern: str) -> list[str]: ...
 
     def entities(self) -> list[dict[str, str]]: ...

@@ -193,6 +193,10 @@ class Study:
             if "phenotypes" in row["tables"].split()
         ]
 
+    def length_bound(self) -> dict[str, float | None]:
+        declared = (part.length_bound(self.config) for part in named(self.methods))
+        return {name: seconds for each in declared for name, seconds in each.items()}
+
     def recording(self, wildcards: Any) -> Recording:
         return self.recordings[wildcards["recording"]]
 

@@ -221,6 +221,20 @@ def test_a_question_that_the_data_cannot_answer_leaves_the_others(tmp_path):
         do(study, "questions", answer_questions, phenotypes=paths.PHENOTYPES, scores=[], sse=[])
 
 
+def test_what_depends_on_length_is_not_compared_between_lengths(tmp_path):
+    bound = ["beta_n_modes ~ task", "alpha_score_1 ~ frequency_hz + task"]
+    fair = [
+        "log(alpha_power) ~ task",
+        {"formula": "alpha_score_1 ~ age", "where": {"task": "rest"}},
+    ]
+    with pytest.warns(EigenrhythmWarning, match="depends on a recording's length"):
+        found = answer(tmp_path, questions=bound + fair)[1]
+    assert found["status"][2:].tolist() == ["estimated"] * 2
+    assert found["p_value"][:2].isna().all()
+    for status in found["status"][:2]:
+        assert "(180 s count for rest, and 60 s for sums); set preprocess.duration to 60" in status
+
+
 def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     questions = [
         "log(alpha_power_map) ~ task + group",
@@ -239,7 +253,7 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     assert places["estimate"]["O1"] == pytest.approx(-np.log(2), abs=0.15)
     assert places["status"]["Fz"] == "not estimated: a recording lacks it"
     assert found["left_out"][0] == "not in the participants table (2); the model is unstable (1)"
-    assert "short ones inflate coherence" in found["note"][2]
+    assert found["status"][2] == "estimated", "coherence is free of length from 30 s"
     assert found.loc[3, ["estimate", "n_rows"]].tolist() == pytest.approx([1, 54], abs=0.1)
     iccs, prints = read_table(statistics.RELIABILITY), read_table(statistics.FINGERPRINTS)
     assert set(iccs["task"]) == {"rest"}
@@ -260,8 +274,6 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     )
     assert "199 Freedman-Lane" in said["methods_text"]
     assert len(cited_in(said["methods_text"])) == 8
-    assert "set preprocess.duration" in said["findings"][0]
-    assert "(180 s for rest, 60 s for sums)" in said["questions"][1]["warnings"][0]
     # The second component is the first again, but its halves disagree.
     assert found["p_corrected"][4] < 0.001
     assert not any("score_2" in each or "component 2" in each for each in said["findings"])

@@ -22,7 +22,8 @@ def of_sse(modes: xr.Dataset, channels: list[str]) -> list[Oscillation]:
         _flagged(modes["flag"].values),
     )
     power = modes["channel_power"].sel(channel=channels).values
-    return _listed(modes["mode"], modes["frequency"], modes["damping_time"].values, power, doubts)
+    decay = modes["corrected_damping_time"].values  # noise shortens the pole's own
+    return _listed(modes["mode"], modes["frequency"], decay, power, doubts)
 
 
 def of_oca(fit: xr.Dataset, summary: xr.Dataset, channels: list[str]) -> list[Oscillation]:

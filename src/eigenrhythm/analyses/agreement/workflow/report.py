@@ -136,5 +136,5 @@ def _cell(row: Row, method: str) -> str:
     if method == "hmm":
         return f"state {row['hmm_state']:.0f} ({row['hmm_power_ratio']:.1f} times the power)"
     decay = row[f"{method}_decay_time_s"]
-    lasts = "decay time at a bound" if pd.isna(decay) else f"decays in {decay:.2f} s"
+    lasts = "decay time unknown" if pd.isna(decay) else f"decays in {decay:.2f} s"
     return f"{row[f'{method}_frequency_hz']:.2f} Hz, {lasts}"

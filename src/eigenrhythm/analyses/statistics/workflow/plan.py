@@ -85,6 +85,7 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
                 **read,
                 **shared,
                 **_covariates(study),
+                "length_bound": study.length_bound(),
                 "seed": study.config.seed,
             }
         case "reliability":

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow import variables
+from eigenrhythm.analyses.statistics.workflow.lengths import require_equal_lengths
 from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order
 from eigenrhythm.analyses.statistics.workflow.question_maps import (
     filling_notes,
@@ -15,7 +16,6 @@ from eigenrhythm.analyses.statistics.workflow.question_maps import (
 )
 from eigenrhythm.analyses.statistics.workflow.stacking import Maps
 from eigenrhythm.core.band_limits import BANDS
-from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.text import nearest
@@ -26,13 +26,11 @@ from eigenrhythm.pipeline.recording import ENTITIES
 from eigenrhythm.pipeline.result_tables import Row, read_table
 from eigenrhythm.stats.ask import usable_rows
 from eigenrhythm.stats.estimate import NotEstimatedError
-from eigenrhythm.stats.formula import Formula, Variable, variables_of
+from eigenrhythm.stats.formula import Formula, Variable
 from eigenrhythm.stats.question import Question
 from eigenrhythm.stats.reliability import UNRELIABLE, is_reliable
-from eigenrhythm.stats.rows import coding_notes, strata, subset, unusable, with_derived
+from eigenrhythm.stats.rows import coding_notes, subset, unusable, with_derived
 
-UNEQUAL_LENGTHS = "the analysed length differs"
-_LENGTH_RATIO = 1.1  # between the mean lengths at two levels
 # No formula can name these: a recording's place among the inputs, and its analysed length.
 _POSITION, _SECONDS = "`position`", "`seconds`"
 
@@ -45,6 +43,7 @@ class StudyRows:
         self._names = self._recordings[[*ENTITIES, _POSITION]].copy()
         if quality := getattr(job.input, "quality", None):
             self._recordings[_SECONDS] = read_table(quality)["good_s"]
+        self._length_bound = job.settings.get("length_bound", {})
         self._people = job.settings["participants"]
         self._cells = self._add_covariates(job.settings.get("covariates"))
         self._scores, self._components = (
@@ -102,7 +101,9 @@ class StudyRows:
         reasons[self._has_empty_map(formula.outcome, table)] = "its map has no value"
         rows, counts, losses = usable_rows(question.name, formula, table, reasons)
         if len(rows):
-            notes += [*losses, *self._coding_notes(formula, rows), *_length_notes(question, rows)]
+            notes += [*losses, *self._coding_notes(formula, rows)]
+        if len(rows) and _SECONDS in rows:
+            require_equal_lengths(formula, rows, rows[_SECONDS], self._length_bound, self._cells)
         return rows, counts, notes + [UNRELIABLE] * self._has_unreliable_score(columns)
 
     def _has_empty_map(self, outcome: Variable, rows: pd.DataFrame) -> Array:
@@ -147,22 +148,3 @@ def _regions(variable: Variable) -> list[Variable]:
     if variables.is_region(variable):
         return [variable]
     return [region for part in variable.parts for region in _regions(part)]
-
-
-def _length_notes(question: Question, rows: pd.DataFrame) -> list[str]:
-    """Counts of modes, thresholds, damping times and coherence all move with length."""
-    notes, rows = [], rows.drop_duplicates(_POSITION)
-    for variable in variables_of(question.formula.tested) if _SECONDS in rows else []:
-        if variable.column == variables.FREQUENCY or "_score_" in variable.column:
-            continue
-        means = pd.Series(
-            {k: rows[_SECONDS][own].mean() for k, own in strata(variable, rows).items()}
-        )
-        if means.max() > _LENGTH_RATIO * means.min():
-            notes.append(
-                f"{UNEQUAL_LENGTHS} with {variable} ({means.max():.0f} s for {means.idxmax()}, "
-                f"{means.min():.0f} s for {means.idxmin()}), which can pass for an effect: set "
-                "preprocess.duration to analyse equal lengths"
-            )
-            warn(f"In {question.name}, {notes[-1]}.")
-    return notes

@@ -33,7 +33,6 @@ from eigenrhythm.stats.permutation import MapTest, comparisons, permutation_test
 from eigenrhythm.stats.question import Question
 
 PERMUTATION = "permutation"
-_LENGTH_RATIO = 1.25  # of the longest recording to the shortest, above which coherence gets a note
 
 
 def answer_questions(job: Job) -> None:
@@ -96,7 +95,7 @@ def _map_answers(
     values, places = map_values(formula.outcome, recordings)
     if not (complete := np.isfinite(values).all(axis=0)).any():
         raise NotEstimatedError("no place has a value in every recording")
-    notes = _map_notes(formula, recordings, int((~complete).sum()))
+    notes = _map_notes(recordings, int((~complete).sum()))
     draws = settings["n_permutations"], settings["seed"]
     for effect in design.effects:
         for comparison in comparisons(design, effect.term, people):
@@ -118,14 +117,8 @@ def _map_answers(
             yield noted(row, *notes) | {PLACES: table}
 
 
-def _map_notes(formula: Formula, recordings: Maps, n_lacking: int) -> list[str]:
+def _map_notes(recordings: Maps, n_lacking: int) -> list[str]:
     notes = [f"{n_lacking} place(s) that some recordings lack are left out"] * bool(n_lacking)
-    short, long = (pick(each.seconds for each in recordings) for pick in (min, max))
-    if (
-        next(leaves(formula.outcome)).column.endswith("_coherence_map")
-        and long > _LENGTH_RATIO * short
-    ):
-        notes.append(f"recordings last {short:g} to {long:g} s, and short ones inflate coherence")
     return notes + filling_notes(recordings)
 
 

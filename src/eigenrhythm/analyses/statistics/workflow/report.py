@@ -13,7 +13,6 @@ from eigenrhythm.analyses.statistics.workflow.cluster_text import (
     read_clusters,
 )
 from eigenrhythm.analyses.statistics.workflow.methods import methods_text
-from eigenrhythm.analyses.statistics.workflow.question_rows import UNEQUAL_LENGTHS
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import prose
 from eigenrhythm.pipeline.result_tables import read_table
@@ -23,7 +22,7 @@ from eigenrhythm.stats.reliability import UNRELIABLE
 from eigenrhythm.stats.rows import UNEVEN_LOSS
 
 _MAX_MAPS, _MAX_TASKS = 3, 2  # on the page, of a question's maps and of tasks; the folder has all
-_WARNINGS = (UNEVEN_LOSS, UNEQUAL_LENGTHS, UNRELIABLE)
+_WARNINGS = (UNEVEN_LOSS, UNRELIABLE)
 _TEXT = (
     "term",
     "contrast",

@@ -92,6 +92,7 @@ PART = Part(
     settings=plan.settings,
     keeps=plan.keeps,
     check=plan.check,
+    length_bound=lambda chosen: {"gp_*_decay_time_s": None},
     tables=Tables(plan.table_inputs, _contribute, plan.TABLES),
     restore=_restore,
     report=Report(plan.report_inputs, _context, _CHECKS),

@@ -71,6 +71,7 @@ PART = Part(
     ),
     settings=plan.settings,
     check=plan.check,
+    length_bound=lambda chosen: {"nmf_fluctuation_slope": None},
     tables=Tables(plan.table_inputs, _contribute, plan.TABLES),
     restore=_restore,
     report=Report(plan.report_inputs, _context),

@@ -84,6 +84,7 @@ PART = Part(
     ),
     settings=plan.settings,
     check=plan.check,
+    length_bound=lambda chosen: {"oca_*": chosen.section(config.OCA).max_duration},
     tables=Tables(plan.table_inputs, _contribute, plan.TABLES),
     restore=_restore,
     report=Report(plan.report_inputs, _context, _CHECKS),

@@ -86,6 +86,9 @@ _CHECKS = (
 )
 
 
+# Noise, which fewer windows leave more of, lowers the fitted background and sharpens the peaks.
+_FITTED_TO_NOISE = ("offset", "r_squared", "peak_height_db", "peak_width_hz", "*_periodic_power")
+
 PART = Part(
     "spectrum",
     "method",
@@ -99,6 +102,7 @@ PART = Part(
         Step("spectrum_group_figures", 1, _spectrum_group_figures),
     ),
     settings=plan.settings,
+    length_bound=lambda chosen: {f"spectrum_{name}*": None for name in _FITTED_TO_NOISE},
     tables=Tables(plan.table_inputs, _contribute, plan.TABLES, _compare),
     restore=_restore,
     report=Report(plan.report_inputs, _context, _CHECKS),

@@ -18,7 +18,6 @@ class BandMaps:
     power: Array  # bands x channels
     coherence: Array  # bands x channels x channels
     stable: bool
-    seconds: float
 
     @property
     def channels(self) -> list[str]:
@@ -33,7 +32,6 @@ def read_maps(paths: Iterable[str]) -> list[BandMaps]:
             np.einsum("bii->bi", stored["band_cross_spectrum"].values).real.copy(),
             stored["band_coherence"].values,
             stored["stability_index"].item() < 1,
-            stored["duration"].item(),
         )
         for stored in map(read_dataset, paths)
     ]
