@@ -172,6 +172,8 @@ nmf:
   min_reliability: 0.8
   # Hz in which each person needs a peak, or is left out. Null: bands.alpha, and 1 Hz below.
   band: null
+  # Filter about the posterior dominant peak, or about the paper's power-weighted mean.
+  centre: peak
   # Seconds over which power is averaged.
   epoch_duration: 2.0
   # Each source's mean squared norm, or the paper's far slower band-pass of the norm.

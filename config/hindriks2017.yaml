@@ -13,4 +13,5 @@ preprocess:
 nmf:
   n_components: 0.95 # by PCA; the default, auto, does not split a source into pieces
   band: [6, 13]
+  centre: mean # the default, peak, is not pulled by theta
   power: bandpassed_norm # the default, mean_square, is far faster

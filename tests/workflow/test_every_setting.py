@@ -62,7 +62,7 @@ sources: {atlas: boxes.nii.gz, atlas_labels: boxes.tsv, grid_spacing_mm: 16, reg
           orthogonalize: false}
 sse: {n_permutations: 19, alpha: 0.05}
 oca: {space: parcels, n_oscillators: 2}
-nmf: {n_components: 2, min_reliability: 0.3, band: [8, 12], epoch_duration: 1.5,
+nmf: {n_components: 2, min_reliability: 0.3, band: [8, 12], epoch_duration: 1.5, centre: mean,
       power: bandpassed_norm, regularization: 0.01, n_permutations: 20, map_formats: [stc]}
 hmm: {observation: embedded, whiten_people: true, n_pca_components: 6, n_starts: 1, max_iter: 10}
 gp: {smoothness: 4, order: 3, max_degree: 6, regularization: 0.1}

@@ -18,6 +18,7 @@ from eigenrhythm.stages.simulate import eeg, meg
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
 from eigenrhythm.stages.sources.harmony import Harmony, power_law_prior, sensor_space
 from eigenrhythm.stages.sources.surface import build_surface
+from tests.added_rhythms import head_with
 
 SFREQ, CHANNELS = 60, 32
 
@@ -68,6 +69,15 @@ def test_power_and_frequency_equal_those_of_vertex_time_courses(toy):
     np.testing.assert_allclose(relative.values.ravel(), mean - mean.mean(), atol=1e-4)
     assert relative.values.ravel()[70] - relative.values.ravel()[5] == pytest.approx(2, abs=0.3)
     assert result["onset"].values[[0, 13, 14, 29]].tolist() == [0, 26, 100, 130]
+
+
+def test_theta_pulls_only_the_papers_centre(toy, rng):
+    signal = head_with(rng, ("POz", 12, 1), ("Fz", 7, 2))
+    gain = rng.standard_normal((19, 80, 3))
+    with pytest.warns(EigenrhythmWarning, match="coarse"):
+        peak, mean = (found(signal, gain, toy[2], centre=each) for each in ("peak", "mean"))
+    assert peak["alpha_frequency"].item() == pytest.approx(12, abs=0.2)
+    assert mean["alpha_frequency"].item() < 9
 
 
 def test_the_papers_measure_equals_its_definition(toy):

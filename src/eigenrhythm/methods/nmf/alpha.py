@@ -1,4 +1,4 @@
-"""Whether a recording has an alpha peak, and its power-weighted frequency."""
+"""For the paper's centre: whether a recording has an alpha peak, and its weighted frequency."""
 
 import numpy as np
 from scipy.signal import get_window

@@ -61,6 +61,9 @@ class PowerNMF(Estimator):
         Permutations of people for the test of reproducibility.
     random_state : int or None
         Seed of the factorisation's start and of the permutations.
+    centre : "peak" or "mean"
+        Filter about the posterior dominant peak in ``band``, or about the paper's power-weighted
+        mean frequency there.
 
     Attributes
     ----------
@@ -106,6 +109,7 @@ class PowerNMF(Estimator):
         regularization: float | None = None,
         n_permutations: int = 10_000,
         random_state: int | None = 0,
+        centre: str = "peak",
     ) -> None:
         self.n_components = n_components
         self.min_reliability = min_reliability
@@ -115,6 +119,7 @@ class PowerNMF(Estimator):
         self.regularization = regularization
         self.n_permutations = n_permutations
         self.random_state = random_state
+        self.centre = centre
         self._settings()
 
     def __repr__(self) -> str:
@@ -173,6 +178,7 @@ class PowerNMF(Estimator):
             n_components=self.n_components,
             min_reliability=self.min_reliability,
             band=self.band,
+            centre=self.centre,
             epoch_duration=self.epoch_duration,
             power=self.power,
             regularization=self.regularization,
@@ -226,4 +232,5 @@ def _account_for(table: xr.Dataset) -> None:
 
 def restore(stored: xr.Dataset) -> PowerNMF:
     settings = settings_of(stored)
+    settings.setdefault("centre", "mean")  # files of format 1 may lack it
     return PowerNMF(**settings)._adopt(stored, settings)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.mesh import HEMISPHERES
+from eigenrhythm.core.peaks import peak_frequency
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.nmf import alpha, projection
 from eigenrhythm.methods.nmf.fluctuations import spectral_slope
@@ -40,9 +41,11 @@ def source_power(
     _require_below_nyquist(signal, settings["band"][1] + HALF_WIDTH)
     reduction = sensor_space(signal, ranks)
     _check_rank(len(reduction))
+    is_peak = settings["centre"] == "peak"
+    peak = peak_frequency(signal.in_one_unit(), tuple(settings["band"])) if is_peak else None
     names = [str(row) for row in range(len(reduction))]
     signal = replace(signal, data=reduction @ signal.data, ch_names=names)
-    found = _alpha(signal, length, settings["band"])
+    found = _alpha(signal, length, settings["band"], peak)
     if found.attrs["left_out"]:
         return found
     centre = found["alpha_frequency"].item()
@@ -60,11 +63,14 @@ def source_power(
     )
 
 
-def _alpha(signal: Signal, length: int, band: list[float]) -> xr.Dataset:
+def _alpha(signal: Signal, length: int, band: list[float], centre: float | None) -> xr.Dataset:
+    """Without a `centre`, the paper's is found."""
     frequencies, coefficients = alpha.fourier(signal.epochs(length), signal.sfreq)
     spectra = (np.abs(coefficients) ** 2).mean(axis=1)
-    spectrum, has_peak = spectra.mean(axis=0), alpha.has_peak(frequencies, spectra, band)
-    centre = alpha.weighted_frequency(frequencies, spectrum, band) if has_peak else np.nan
+    spectrum = spectra.mean(axis=0)
+    if centre is None:
+        has_peak = alpha.has_peak(frequencies, spectra, band)
+        centre = alpha.weighted_frequency(frequencies, spectrum, band) if has_peak else np.nan
     return xr.Dataset(
         {
             "spectrum": (
@@ -75,7 +81,7 @@ def _alpha(signal: Signal, length: int, band: list[float]) -> xr.Dataset:
             "alpha_frequency": ((), centre, {"units": "Hz"}),
         },
         {"frequency": ("frequency", frequencies, {"units": "Hz"})},
-        {"left_out": "" if has_peak else NO_PEAK},
+        {"left_out": NO_PEAK if np.isnan(centre) else ""},
     )
 
 

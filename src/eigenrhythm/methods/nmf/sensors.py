@@ -44,7 +44,7 @@ def _stored(stored: xr.Dataset, settings: dict[str, Any]) -> xr.Dataset:
         raise DataError("A Dataset must be a _desc-power_nmf.nc file, read by eigenrhythm.load.")
     made_with = settings_of(stored)
     for name in RECORDING_SETTINGS:
-        if made_with[name] != settings[name]:
+        if name in made_with and made_with[name] != settings[name]:
             raise DataError(
                 f"Its power was found with {name}={made_with[name]!r}, not {settings[name]!r}. "
                 "Give PowerNMF the same setting."

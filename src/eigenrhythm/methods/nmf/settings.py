@@ -8,11 +8,12 @@ from typing import Any
 from eigenrhythm.core.checks import require_count
 from eigenrhythm.core.errors import ConfigError
 
-HALF_WIDTH = 3.0  # Hz, of the pass band about the weighted frequency
+HALF_WIDTH = 3.0  # Hz, of the pass band about the alpha frequency
 AUTO = "auto"
 MAX_COMPONENTS = 40
 POWER_MEASURES = ("mean_square", "bandpassed_norm")
-RECORDING_SETTINGS = ("band", "epoch_duration", "power", "regularization")
+CENTRES = ("peak", "mean")
+RECORDING_SETTINGS = ("band", "centre", "epoch_duration", "power", "regularization")
 MAP_FORMATS = ("gifti", "stc")
 
 
@@ -21,6 +22,7 @@ def checked_settings(
     n_components: Any,
     min_reliability: Any,
     band: Any,
+    centre: Any,
     epoch_duration: Any,
     power: Any,
     regularization: Any,
@@ -30,6 +32,8 @@ def checked_settings(
         raise ConfigError(f"min_reliability must lie between 0 and 1, not {min_reliability!r}.")
     if not _within(epoch_duration, 0) or epoch_duration < 1:
         raise ConfigError(f"epoch_duration must be at least 1 s, not {epoch_duration!r}.")
+    if centre not in CENTRES:
+        raise ConfigError(f"centre must be {' or '.join(CENTRES)}, not {centre!r}.")
     if power not in POWER_MEASURES:
         raise ConfigError(f"power must be {' or '.join(POWER_MEASURES)}, not {power!r}.")
     if regularization is not None and not _within(regularization, 0):
@@ -39,6 +43,7 @@ def checked_settings(
         "n_components": _checked_count(n_components),
         "min_reliability": float(min_reliability),
         "band": _checked_band(band),
+        "centre": centre,
         "epoch_duration": float(epoch_duration),
         "power": power,
         "regularization": None if regularization is None else float(regularization),

@@ -21,6 +21,8 @@ class NMF(Section):
     """A generator's map must correlate above this between every two runs, or halves."""
     band: tuple[Positive, Positive] | None = None
     """Hz in which each person needs a peak, or is left out. Null: bands.alpha, and 1 Hz below."""
+    centre: Literal["peak", "mean"] = "peak"
+    """Filter about the posterior dominant peak, or about the paper's power-weighted mean."""
     epoch_duration: Annotated[float, Field(ge=1)] = 2.0
     """Seconds over which power is averaged."""
     power: Literal["mean_square", "bandpassed_norm"] = "mean_square"

@@ -119,12 +119,13 @@ def _methods_text(nmf: dict[str, Any], section: dict[str, Any]) -> str:
     )
     if not section["n_components"]:
         return f"{sought} No recording could be used."
+    centre = "posterior alpha peak" if nmf["centre"] == "peak" else "power-weighted alpha frequency"
     return paragraph(
         sought,
         section["left_out"]
         and f"It left out {count(len(section['left_out']), 'recording')} "
         f"({'; '.join(sorted(set(section['left_out'].values())))}).",
-        f"Data were band-passed {HALF_WIDTH:g} Hz either side of each recording's alpha frequency "
+        f"Data were band-passed {HALF_WIDTH:g} Hz either side of each recording's {centre} "
         "and mapped to 8,004 cortical vertices by a minimum-norm inverse on spherical harmonics "
         f"(Petrov, 2012), with regularisation {chosen}. Power was {power} in "
         f"{nmf['epoch_duration']:g} s epochs, scaled to sum to 1 over the cortex. The epochs of "
