@@ -99,3 +99,28 @@ def band_power(signal, low, high, names=None):
     windows = Windows.of(signal.pick(list(names or signal.ch_names)), 2.0)
     inside = (windows.frequencies >= low) & (windows.frequencies < high)
     return windows.power()[:, inside].mean()
+
+
+def meg_eyes_and_heart(rng, info, times):
+    """Current dipoles in free space, in the helmet's frame: in both eyes, and in the chest."""
+    places, across, normals = (
+        np.array([channel["loc"][part] for channel in info["chs"]])
+        for part in (slice(0, 3), slice(3, 6), slice(9, 12))
+    )
+    is_mag = np.array(info.get_channel_types()) == "mag"
+
+    def field(sources, moment):
+        def at(points):
+            reach = points[:, None] - sources
+            each = np.cross(moment, reach) / np.linalg.norm(reach, axis=2, keepdims=True) ** 3
+            return (each.sum(axis=1) * normals).sum(axis=1)
+
+        gradient = (at(places + 0.008 * across) - at(places - 0.008 * across)) / 0.016
+        return np.where(is_mag, at(places), gradient) / np.abs(at(places)).max()
+
+    chest, (qrs, t_wave) = np.array([[-0.03, 0.03, -0.35]]), beat_course(rng, times)
+    return (
+        3e-12 * np.outer(field(EYES - [0, 0, 0.06], [0, 0.3, 1]), blink_course(rng, times))
+        + 1.5e-12 * np.outer(field(chest, [1, 0.3, -0.5]), qrs)
+        + 1.5e-12 * np.outer(field(chest, [0.7, 0.8, -0.3]), t_wave)
+    )

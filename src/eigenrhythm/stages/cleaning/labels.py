@@ -31,6 +31,7 @@ _SLOPE_BAND = (7.0, 75.0)
 MUSCLE_SLOPE = -0.6  # of log power over log frequency
 _STEEPEST_MUSCLE = -1.2  # where ICLabel says so
 _FAST_HZ, _STEEPEST_FAST = 15.0, -1.5  # a beta rhythm falls faster than this from there on
+_LOUD = 1.5
 _FOCAL = 0.5  # of a muscle's map lies in the largest eighth of the sensors
 _ONE_CHANNEL = 0.75  # of a map's energy
 _RHYTHM = 4.0  # times the power on both sides of a peak
@@ -61,6 +62,7 @@ class _Traits:
     slow_share: float
     slope: float
     fast_slope: float
+    loudness: float  # its fastest power where it is largest, over the usual sensor's
     has_rhythm: bool
     blinks_per_minute: float
     kurtosis: float
@@ -89,15 +91,17 @@ def _label(seen: _Traits, score: dict[str, float]) -> Label:
     is_ocular = is_slow and seen.frontal >= _FRONTAL
     # Where a filter hides the spectrum beyond beta, only ICLabel can tell beta from muscle.
     is_flat = seen.slope > MUSCLE_SLOPE and (seen.fast_slope > _STEEPEST_FAST or not is_brain)
+    is_flat &= seen.loudness >= _LOUD  # or it is the sensors' own white noise
+    may_be_muscle = seen.slope > _STEEPEST_MUSCLE and seen.loudness >= _LOUD / 3
     is_lone = seen.one_channel >= _ONE_CHANNEL and (is_sudden or not is_brain)
     says = {label: value >= _LIKELY for label, value in score.items()}
     rules = (
         (HEART, "it follows the heartbeat", seen.beat_share >= BEAT_SHARE),
         (EYE, "it follows the EOG", seen.eog >= EOG_MATCH and seen.slow_share >= _SLOW_SHARE / 2),
         (EYE, "it holds blinks", is_ocular and seen.blinks_per_minute >= blinks.BLINKING),
-        (EYE, "ICLabel", says[EYE] and seen.frontal >= 1),
+        (EYE, "ICLabel", says[EYE] and seen.frontal >= _FRONTAL / 2 and (is_broad or is_sudden)),
         (EYE, "it is slow, frontal and sudden", is_ocular and is_sudden and not is_brain),
-        (MUSCLE, "ICLabel", says[MUSCLE] and seen.slope > _STEEPEST_MUSCLE and is_broad),
+        (MUSCLE, "ICLabel", says[MUSCLE] and may_be_muscle and is_broad),
         (MUSCLE, "its spectrum does not fall", is_flat and seen.focal >= _FOCAL and is_broad),
         (CHANNEL, "ICLabel", says[CHANNEL] and seen.one_channel >= 0.5 and is_broad),
         (CHANNEL, "it lies in one channel", is_lone and is_broad),
@@ -121,6 +125,8 @@ def _traits(
     clear = (np.abs(frequency[:, None] - MAINS) > 2.5).all(axis=1)
     sloping = within(frequency, (_SLOPE_BAND[0], top)) & clear
     fast = sloping & (frequency >= _FAST_HZ)
+    fastest = within(frequency, (top / 2, top)) & clear
+    usual_fastest = np.median(Windows.of(sensors.in_one_unit(), 1.0).power()[:, fastest].sum(axis=1))
     energy = pattern**2 / (pattern**2).sum(axis=1, keepdims=True)
     ranked, front = -np.sort(-energy, axis=1), _front(sensors)
     eog, beats = _eog_matches(sources, monitors), _beat_shares(sources, monitors)
@@ -133,6 +139,7 @@ def _traits(
             slow_share=own[frequency <= 5].sum() / own[frequency <= 30].sum(),
             slope=_slope(frequency[sloping], own[sloping]),
             fast_slope=_slope(frequency[fast], own[fast]),
+            loudness=(pattern[row] ** 2).max() * own[fastest].sum() / usual_fastest,
             has_rhythm=_has_rhythm(own[(frequency <= top) & clear]),
             blinks_per_minute=60 * len(blinks.find_blinks(course)) / sources.duration,
             kurtosis=stats.kurtosis(course.data[0]),

@@ -29,7 +29,8 @@ class Decisions:
     components: Components | None = None
     obstacle: str = ""  # why some of its sensors have no components, though they were wanted
     witness: str | None = None  # the channel in which blinks are counted
-    shared_with: list[str] = field(default_factory=list)
+    shared_with: list[str] = field(default_factory=list)  # other files of its session
+    apart_from: list[str] = field(default_factory=list)  # and those too unlike it for that
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def decide(
             )
             shared, fitted = _components(pooled, names, first, settings)
             icas |= {(files[0], kind): ica for kind, ica in fitted.items()}
+        shared = replace(shared, apart_from=sorted(set(samples) - set(files)))
         for name in files:
             others = [other for other in files if other != name]
             decisions[name] = replace(shared, bad_channels=bad[name], shared_with=others)

@@ -37,12 +37,12 @@ def read_decisions(path: str, file: str) -> Decisions | None:
 
 
 def require_same_components(
-    decisions: Decisions | None, corrections: Corrections, file: str, record: Path
+    decisions: Decisions | None, corrections: Corrections, record: Path
 ) -> None:
     """`record` names the components that the recording's page showed last."""
     if not (decisions and decisions.components and (corrections.remove or corrections.keep)):
         return
-    if apart := sorted(set(corrections.numbered_with) - {file, *decisions.shared_with}):
+    if apart := sorted(set(corrections.numbered_with) & set(decisions.apart_from)):
         raise ConfigError(
             f"preprocess.overrides gives the same components for it and for {apart[0]}, but their "
             "channels differ, so each numbers its own. Name one recording."

@@ -33,7 +33,7 @@ def clean_recording(job: Job) -> None:
     decided = next((read_decisions(path, settings["file"]) for path in job.input.decisions), None)
     shown = Path(job.output.info.replace("clean_info.fif", "shown_components.json"))
     if has_page := hasattr(job.output, "excerpt"):
-        require_same_components(decided, corrections, settings["file"], shown)
+        require_same_components(decided, corrections, shown)
     write_table(job.output.annotations[0], opened.events)
     cleaning = CleanSettings(**settings["cleaning"])
     cleaned = clean(opened.raw, cleaning, opened.blocks, decided, corrections)
