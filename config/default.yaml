@@ -138,8 +138,10 @@ group:
 spectrum:
   # Seconds in each of Welch's windows. Frequencies lie one over this apart.
   window_duration: 2.0
-  # Fit the background and the peaks over these Hz, less what any recording's filters spoil.
+  # Fit the background and the peaks over these Hz, less what the study's filters spoil.
   fit_range: [2.0, 40.0]
+  # Whether the background bends at a knee. With auto, the study's spectra decide for all.
+  knee: auto
   # Most peaks in one place's fit.
   max_n_peaks: 6
   # Least height of a fitted peak over the background, in log10 of power.

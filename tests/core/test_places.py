@@ -42,14 +42,29 @@ def test_a_larger_cap_adds_no_places_and_too_much_is_not_filled():
     places = common_places([cap(TEN_TWENTY), cap([*TEN_TWENTY, "Oz", "POz"])])
     assert (places.names, places.dropped, places.note) == (TEN_TWENTY, ["Oz", "POz"], "")
     lost = ["Fp1", "C3", "T8", "O2"]
-    places = common_places([cap(TEN_TWENTY), cap(TEN_TWENTY), cap(without(*lost))])
-    assert (places.dropped, places.filled.any()) == (lost, False)
+    places = common_places([cap(TEN_TWENTY)] * 3 + [cap(without(*lost))] * 2)
+    assert (places.dropped, places.filled.any(), places.apart.any()) == (lost, False, False)
+
+
+@pytest.mark.parametrize(
+    ("n_good", "n_poor", "is_marked"), [(1, 1, True), (3, 2, True), (4, 1, False)]
+)
+def test_poor_recordings_cost_only_themselves(rng, n_good, n_poor, is_marked):
+    lost, truth = ["O1", "O2", "P3", "P4", "Pz"], rng.lognormal(size=(n_good, 19))
+    poor = cap(without(*lost)).assign_attrs(bad_channels=lost * is_marked)
+    places = common_places([cap(TEN_TWENTY)] * n_good + [poor] * n_poor)
+    maps = places.maps([*truth, *np.ones((n_poor, 14))])
+    np.testing.assert_array_equal(maps[:n_good], truth)
+    assert places.apart.tolist() == [False] * n_good + [True] * n_poor
+    assert np.isnan(maps[-1]).tolist() == [name in lost for name in TEN_TWENTY]
 
 
 @pytest.mark.parametrize("kind", ["seeg", "misc"])
-def test_only_smooth_fields_are_interpolated(kind):
-    caps = [cap(TEN_TWENTY, kind), cap(TEN_TWENTY, kind), cap(without("Cz"), kind)]
-    assert common_places(caps).dropped == ["Cz"]
+def test_only_smooth_fields_are_filled_from_neighbours(kind):
+    whole, lacking = cap(TEN_TWENTY, kind), cap(without("Cz"), kind)
+    assert common_places([whole] * 3 + [lacking] * 2).dropped == ["Cz"]
+    weights = common_places([whole, whole, lacking]).weights[2]
+    np.testing.assert_allclose(weights[TEN_TWENTY.index("Cz")], 1 / 18)
 
 
 @pytest.mark.parametrize(

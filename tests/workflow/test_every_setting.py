@@ -30,7 +30,7 @@ space: channels
 methods: [sse, spectrum, oca, hmm, gp]
 seed: 3
 keep_intermediates: false
-spectrum: {window_duration: 3, fit_range: [3, 30], max_n_peaks: 3, min_peak_height: 0.2}
+spectrum: {knee: true, window_duration: 3, fit_range: [3, 30], max_n_peaks: 3, min_peak_height: 0.2}
 bands: {alpha: [7.5, 12.5], gamma: [30, 36]}
 on_error: skip
 preprocess:

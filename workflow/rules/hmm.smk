@@ -86,7 +86,7 @@ rule hmm_figures:
         fit=hmm.FIT,
         spectra=hmm.SPECTRA,
         events=hmm.EVENTS,
-        signal=study.for_all(study.signal)[0],
+        signals=study.for_all(study.signal),
         states=study.for_all(hmm.STATES),
     output:
         figures=directory(hmm.FIGURES),

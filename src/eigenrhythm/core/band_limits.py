@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from eigenrhythm.core.errors import ConfigError
 
@@ -14,6 +14,7 @@ BANDS: dict[str, Band] = {
     "alpha": (7.0, 13.0),
     "beta": (13.0, 30.0),
 }
+_LEAST_COVERED = 0.25  # of a band, for it to keep its name
 _NAME = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")  # it becomes part of column and file names
 
 
@@ -35,6 +36,24 @@ def checked_bands(given: Mapping[str, Sequence[float]] | None) -> dict[str, Band
         if not others & set(bands):
             raise ConfigError(f"This alpha leaves no room for {name}. Give its limits too.")
     return dict(sorted(bands.items(), key=lambda item: item[1]))
+
+
+def covered(band: Sequence[float], limits: Sequence[float] | None) -> Band | None:
+    """The part of a band within the limits, or None if that is too small a part."""
+    if limits is None:
+        return None
+    low, high = float(max(band[0], limits[0])), float(min(band[1], limits[1]))
+    return (low, high) if high - low >= _LEAST_COVERED * (band[1] - band[0]) else None
+
+
+def cut_at(bands: Mapping[str, Sequence[float]], top: float) -> dict[str, Band]:
+    """Without those of which too little is left."""
+    return {name: part for name, band in bands.items() if (part := covered(band, (0, top)))}
+
+
+def band_of(column: str, names: Iterable[str]) -> str | None:
+    """The band that a column such as oca_low_alpha_n is named for."""
+    return max((name for name in names if f"_{name}_" in f"_{column}"), key=len, default=None)
 
 
 def in_hertz(limits: Sequence[float]) -> str:

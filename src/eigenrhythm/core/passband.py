@@ -18,10 +18,11 @@ _STEEPEST_BRAIN = 15.0  # dB per octave: a spectrum that falls as 1/f^5
 _DEPTH = 10.0  # dB that a filter must take away, or that a line must add
 _EDGE = 6.0  # dB: half the amplitude, where filter designers put the cut-off
 _SAG, _EMPTY = 2.0, 20.0  # dB below the steepest brain; the second lengthens damping times
-_LEAD = 2.5  # a filter sets in before its sag, by this many times the octaves from sag to edge
-_HARMLESS = 1.05  # and this much further on, it has still taken under 1 dB
+_LEAD = 3.3  # a filter sets in before its sag, by this many times the octaves from sag to edge
+_HARMLESS = 1.08  # and this much further on, it has still taken under 1 dB
 _EARLIEST = 0.6  # of the sag's frequency
 _SHOULDER = 1.25  # a gentle fall may begin this many times below where it is first clear
+_LEVELLED = 0.9  # of the frequencies searched, by which a fall that levels off is deepest
 _PEAK_WIDTH = 1.6  # the ratio of frequencies that a rhythm's peak may span
 _LOWEST_LOWPASS, _HIGHEST_HIGHPASS = 10.0, 8.0  # Hz
 _UNRESOLVED_HIGHPASS = 2.0  # Hz; the windows are too short to check a lower one
@@ -121,8 +122,11 @@ def _lowpass(frequency: Array, level: Array, reach: int) -> Passband:
         found = Passband(sag, edge, float(empty[0]) if len(empty) else None)
         found = replace(found, start=_start(sag, edge))
     if (at := falls.first_filtered) and at < (found.usable or np.inf):
-        near = within(frequency, (at / _SHOULDER, at * _PEAK_WIDTH))
-        fall = np.maximum.accumulate((tilt + smooth)[near]) - (tilt + lasting)[near]
+        for reached in (_PEAK_WIDTH, _PEAK_WIDTH**2):
+            near = within(frequency, (at / _SHOULDER, at * reached))
+            fall = np.maximum.accumulate((tilt + smooth)[near]) - (tilt + lasting)[near]
+            if fall.argmax() < _LEVELLED * len(fall):  # any later fall is another filter's
+                break
         depth = min(fall.max(), _SAG + _EDGE)
         shares = depth * np.array([_SAG, _EDGE]) / (_SAG + _EDGE)
         sag, edge = _passing(frequency[near], fall, depth, shares)

@@ -1,14 +1,17 @@
 """One set of places on which recordings with different channels are compared."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core.common_range import few
 from eigenrhythm.core.signal import Array
 
 MAX_FILLED = 0.2  # of the places, in one recording
+_BAD = "bad_channels"
 _NEIGHBOURS, _LEAST_NEIGHBOURS = 4, 2
 _REACH = 0.1  # m; the 10-20 system's electrodes lie 6 to 8 cm apart
 _CLOSEST = 0.01  # m; planar gradiometers share their position
@@ -20,11 +23,27 @@ class Places:
     channels: xr.Dataset  # the places' coordinates
     weights: list[Array]  # for each recording, places x its own channels
     filled: Array  # recordings x places
+    unknown: Array  # recordings x places; those of a recording that lacks too many to fill them
     dropped: list[str]  # channels of some recordings that are not among the places
 
     @property
     def names(self) -> list[str]:
         return list(self.channels["channel"].values.tolist())
+
+    @property
+    def apart(self) -> Array:
+        """Which recordings have no whole map, and so no mean over the places."""
+        return np.asarray(self.unknown.any(axis=1))
+
+    @property
+    def are_own(self) -> bool:
+        """Whether the places are every recording's own channels."""
+        return not (self.dropped or self.filled.any() or self.unknown.any())
+
+    @property
+    def stand_for_all(self) -> bool:
+        """Whether the places are at least half of the smallest set of channels."""
+        return 2 * len(self.names) >= min(each.shape[1] for each in self.weights)
 
     @property
     def note(self) -> str:
@@ -43,14 +62,13 @@ class Places:
         themselves would flatten every focus that lies under a missing channel.
         """
         carried = np.array([self.carried(index, each) for index, each in enumerate(values)])
+        lacking, unknown = (_at(each, carried.ndim) for each in (self.filled, self.unknown))
+        carried = np.where(unknown, np.nan, carried)
         if not self.filled.any():
             return carried
-        lacking = self.filled
-        if carried.ndim == 3:
-            lacking = lacking[:, :, None] | lacking[:, None, :]
         with np.errstate(all="ignore"):
             level = np.log(carried) if logarithmic else carried
-            usual = _usual(level, lacking | ~np.isfinite(level))
+            usual = _usual(level[~self.apart], (lacking | ~np.isfinite(level))[~self.apart])
             for index in np.flatnonzero(self.filled.any(axis=1)):
                 among = self.weights[index] @ (self.weights[index] * ~self.filled[index][:, None]).T
                 guess = usual + _through(among, np.where(lacking[index], 0, level[index] - usual))
@@ -63,26 +81,42 @@ class Places:
         return _through(self.weights[index], values)
 
 
-def common_places(recordings: Sequence[xr.Dataset]) -> Places:
-    """Channels that most recordings have, as long as the others can fill them in.
+def channels_of(stored: xr.Dataset) -> xr.Dataset:
+    """A stored result's channels, with the names of those that cleaning took out as bad."""
+    bad = json.loads(stored.attrs.get("quality", "{}")).get("bad_channels", [])
+    return xr.Dataset(coords=stored["channel"].coords, attrs={_BAD: list(bad)})
 
-    Each of `recordings` has the coordinates of `Signal.channel_coords`.
+
+def common_places(recordings: Sequence[xr.Dataset]) -> Places:
+    """Channels that most recordings have. A bad channel, or a rare cap, costs the others nothing.
+
+    Each of `recordings` has the coordinates of `Signal.channel_coords`, as from `channels_of`.
     """
     names = [each["channel"].values.tolist() for each in recordings]
     channels = _union(recordings, names)
-    every = channels["channel"].values
+    every, kinds = channels["channel"].values, channels["ch_type"].values
     has = np.array([np.isin(every, own) for own in names])
+    in_cap = has | [np.isin(every, each.attrs.get(_BAD, [])) for each in recordings]
     distance = _distances(channels)
-    kept = 2 * has.sum(axis=0) > len(has)
+    kept = (2 * in_cap.sum(axis=0) > len(has)) & (2 * has.sum(axis=0) >= in_cap.sum(axis=0))
     while True:
-        lacking = kept & ~has
-        isolated = (has & kept).astype(float) @ (distance <= _REACH) < _LEAST_NEIGHBOURS
+        lacking, near = kept & ~has, (has & kept).astype(float) @ (distance <= _REACH)
         too_many = lacking.sum(axis=1) > max(MAX_FILLED * kept.sum(), 1)
-        if not (lost := (lacking & (isolated | too_many[:, None])).any(axis=0)).any():
+        absent = lacking & ~in_cap & ((near < _LEAST_NEIGHBOURS) | too_many[:, None])
+        if not (lost := absent.sum(axis=0) > few(len(has))).any():
             break
         kept &= ~lost
-    weights = [_weights(distance[np.ix_(kept, kept)], every[kept].tolist(), own) for own in names]
-    return Places(channels.isel(channel=kept), weights, lacking[:, kept], every[~kept].tolist())
+    alike = kinds[:, None] == kinds
+    apart = too_many | (lacking & ~((has & kept) @ alike)).any(axis=1)
+    among = np.ix_(kept, kept)
+    weights = [_weights(distance[among], alike[among], every[kept].tolist(), own) for own in names]
+    filled, unknown = (lacking[:, kept] & each[:, None] for each in (~apart, apart))
+    return Places(channels.isel(channel=kept), weights, filled, unknown, every[~kept].tolist())
+
+
+def _at(lacking: Array, ndim: int) -> Array:
+    """A mask of places as one of pairs, where the values are matrices."""
+    return lacking[:, :, None] | lacking[:, None, :] if ndim == 3 else lacking
 
 
 def _union(recordings: Sequence[xr.Dataset], names: list[list[str]]) -> xr.Dataset:
@@ -106,7 +140,8 @@ def _distances(channels: xr.Dataset) -> Array:
     return np.where(alike & np.isfinite(distance), distance, np.inf)
 
 
-def _weights(distance: Array, places: list[str], own: list[str]) -> Array:
+def _weights(distance: Array, alike: Array, places: list[str], own: list[str]) -> Array:
+    """Without neighbours, all places of the same type count alike."""
     column = {name: index for index, name in enumerate(own)}
     has, weights = np.isin(places, own), np.zeros((len(places), len(own)))
     for row, name in enumerate(places):
@@ -116,6 +151,8 @@ def _weights(distance: Array, places: list[str], own: list[str]) -> Array:
         reachable = np.flatnonzero(has & (distance[row] <= _REACH))
         near = reachable[np.argsort(distance[row, reachable], kind="stable")[:_NEIGHBOURS]]
         shares = np.maximum(distance[row, near], _CLOSEST) ** -3.0
+        if len(near) < _LEAST_NEIGHBOURS:
+            shares = np.ones(len(near := np.flatnonzero(has & alike[row])))
         weights[row, [column[places[each]] for each in near]] = shares / shares.sum()
     return weights
 

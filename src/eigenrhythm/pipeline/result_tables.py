@@ -52,20 +52,21 @@ def _described(row: dict[str, str]) -> dict[str, dict[str, str]]:
     return {row["column"]: {"Description": row["description"], **units}}
 
 
-def _expanded(columns: dict[str, Any], present: list[str]) -> dict[str, Any]:
+def _expanded(columns: dict[str, Any], present: list[str], bands: dict[str, Any]) -> dict[str, Any]:
     """<n> in a name stands for a number, and <band> for a band, whose columns stay together."""
     named: dict[str, Any] = {}
     for by_band, names in groupby(columns, key=lambda name: "<band>" in name):
         found = [(each, name) for name in names for each in _matching(name, present, columns)]
         if by_band:
             found.sort(key=lambda pair: present.index(pair[0]))
-        named |= {each: _with_bands(columns[name], name, each) for each, name in found}
+        named |= {each: _with_bands(columns[name], name, each, bands) for each, name in found}
     return named
 
 
-def _with_bands(described: dict[str, Any], pattern: str, column: str) -> dict[str, Any]:
+def _with_bands(
+    described: dict[str, Any], pattern: str, column: str, bands: dict[str, Any]
+) -> dict[str, Any]:
     """Adds the range of the band that a column is named for, or of those that its cells name."""
-    bands = job_settings().get("bands", {})
     if column == "band" and bands:
         return described | {"Levels": {name: in_hertz(limits) for name, limits in bands.items()}}
     for name in bands if "<band>" in pattern else []:
@@ -98,10 +99,14 @@ def write_table(
     rows: Any,
     extra_columns: dict[str, Any] | None = None,
     described_in: Collection[Path] = (),
+    bands: dict[str, Any] | None = None,
 ) -> None:
-    """Columns that no row has, as when nothing was estimated, are written as missing."""
+    """Columns that no row has, as when nothing was estimated, are written as missing.
+
+    `bands` are those that were measured, if they are not the job's.
+    """
     columns, table = table_columns(path, described_in) | (extra_columns or {}), pd.DataFrame(rows)
-    columns = _expanded(columns, list(table.columns))
+    columns = _expanded(columns, list(table.columns), bands or job_settings().get("bands", {}))
     if undescribed := set(table.columns) - set(columns):
         raise KeyError(f"No columns.tsv describes {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)

@@ -4,8 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from eigenrhythm.core.band_limits import band_of, cut_at
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.files import write_json
+from eigenrhythm.pipeline.comparing import bands_top, edge_cautions, starts_of, within_edge
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Row, identity, write_table
 from eigenrhythm.pipeline.signals import FILTER_START, Quality, merged
@@ -32,13 +34,27 @@ def write_tables(job: Job) -> None:
     cautions = differences({name: each.get("facts", {}) for name, each in notes.items()})
     for compare in (each.compare for each in shares if each.compare):
         cautions += compare()(job, tables["phenotypes"], tables["quality"])
-    for caution in cautions:
+    starts = starts_of(tables["quality"])
+    cautions += _keep_within_edges(job, tables["phenotypes"], starts)
+    measured = cut_at(job.settings["bands"], bands_top(starts, job.settings["bands"]))
+    for caution in (cautions := list(dict.fromkeys(cautions))):
         warn(caution)
     described_in = [part.columns for part in (*named(["cleaning"]), *methods)]
     for name, rows in tables.items():
-        write_table(job.output[name][0], rows, described_in=described_in)
+        bands = measured if name == "phenotypes" else None
+        write_table(job.output[name][0], rows, described_in=described_in, bands=bands)
     write_json(job.output.notes, {"recordings": notes, "study": cautions})
     _write_participants(job)
+
+
+def _keep_within_edges(job: Job, phenotypes: list[Row], starts: list[float]) -> list[str]:
+    """Returns warnings."""
+    bands, names = job.settings["bands"], [each["name"] for each in job.settings["recordings"]]
+    top = bands_top(starts, bands)
+    for row, start in zip(phenotypes, starts, strict=True):
+        row |= within_edge(row, start, bands, top)
+    has_bands = any(band_of(column, bands) for column in phenotypes[0])
+    return edge_cautions(names, starts, bands) if has_bands else []
 
 
 def _cleaning_row(record: Quality) -> Row:

@@ -251,7 +251,8 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     places = read_table(statistics.MAPS).query("test == 1").set_index("channel")
     assert places.index[places["p_map"] <= 0.05].tolist() == ["O1"]
     assert places["estimate"]["O1"] == pytest.approx(-np.log(2), abs=0.15)
-    assert places["status"]["Fz"] == "not estimated: a recording lacks it"
+    assert places["status"]["Fz"] == "estimated"
+    assert "3 missing channel(s) in 3 recording(s)" in found["note"][0]
     assert found["left_out"][0] == "not in the participants table (2); the model is unstable (1)"
     assert found["status"][2] == "estimated", "coherence is free of length from 30 s"
     assert found.loc[3, ["estimate", "n_rows"]].tolist() == pytest.approx([1, 54], abs=0.1)

@@ -1,6 +1,7 @@
 """A study of states alone, with planted states, events, sign flips and a bad channel."""
 
 import shutil
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -11,6 +12,9 @@ import eigenrhythm
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.methods.hmm.workflow import events as hmm_events
 from eigenrhythm.methods.hmm.workflow import steps as hmm_fit
+from eigenrhythm.methods.hmm.workflow.tables import contribution
+from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.signals import read_signal, write_signal
 from eigenrhythm.stages.simulate.states import EVENT, Networks, three_states
 from eigenrhythm.study.config_file import load_config
 from tests.helpers import command, planned_rules, table, write_study
@@ -147,6 +151,22 @@ def test_six_people_are_tested_as_people(study, rng):
     )
     expected = np.mean([each.mean(axis=0) for each in trials.values()], axis=0)
     np.testing.assert_allclose(found["occupancy"], expected.T)
+
+
+def test_a_recording_with_many_bad_channels_gets_no_states_and_costs_no_channels(study, tmp_path):
+    whole = str(study / "results/sub-a/sub-a_desc-clean_signal.nc")
+    signal, quality = read_signal(whole)
+    quality["bad_channels"] = dict.fromkeys(["C4", "Cz"], "flat")
+    job = Job(None, SimpleNamespace(signal=(poor := str(tmp_path / "poor.nc"))), {})
+    write_signal(job, signal.pick(["C3"]), quality)
+    with pytest.warns(eigenrhythm.EigenrhythmWarning, match="No states are given for poor"):
+        files = hmm_fit._without_the_poorest({"poor": poor, "a": whole, "again": whole})
+    assert hmm_fit._channels(files, None) == ["C3", "C4", "Cz"]
+    inputs = SimpleNamespace(fit=str(study / "results/group/hmm.nc"), signal=poor)
+    hmm_fit.decode_recording(Job(inputs, SimpleNamespace(states=(out := f"{poor}.nc")), {}))
+    _, phenotypes, checks, _ = contribution(Job(SimpleNamespace(hmm_states=[out]), None, {}), 0)
+    assert np.isnan(list(phenotypes.values())).all()
+    assert (checks["hmm_decoded_s"], hmm_fit.is_decoded(out)) == (0, False)
 
 
 def test_unknown_channels_and_events_are_named(study):

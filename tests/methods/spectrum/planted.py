@@ -20,6 +20,10 @@ def power_law(rng, exponent, sfreq=250, seconds=120, m=3):
     return shaped(rng, lambda f: np.maximum(f, 0.3) ** -exponent, sfreq, (m, sfreq * seconds))
 
 
+def with_knee(rng, exponent, knee, sfreq=120, seconds=120, m=4):
+    return shaped(rng, lambda f: 1 / (knee**exponent + f**exponent), sfreq, (m, sfreq * seconds))
+
+
 def bump(rng, centre, variance, sfreq=250, seconds=120, m=3, sd=0.8):
     height = variance / (sd * np.sqrt(2 * np.pi))
     return shaped(

@@ -36,6 +36,22 @@ def test_the_exponent_outlasts_mains_and_filters(rng, harm):
     assert Spectrum(fit_range=(2, 70)).fit(data, 250).exponent_ == pytest.approx(1.4, abs=0.1)
 
 
+@pytest.mark.parametrize(("exponent", "knee", "alpha"), [(2, 5, 0), (2, 10, 0), (2.5, 7, 0.03)])
+def test_a_knee_is_found_and_is_no_rhythm(rng, exponent, knee, alpha):
+    data = planted.with_knee(rng, exponent, knee) + planted.bump(rng, 10, alpha, 120, m=4)
+    fit = Spectrum().fit(data, 120)
+    assert (fit.exponent_, fit.knee_) == pytest.approx((exponent, knee), rel=0.15)
+    whole = fit.summary_["alpha_power"].item()
+    assert fit.summary_["alpha_periodic_power"] == pytest.approx(alpha, abs=0.07 * whole)
+    assert Spectrum(knee=False).fit(data, 120).exponent_ < exponent - 0.4
+
+
+def test_broad_peaks_are_no_knee_and_a_needless_one_does_no_harm(rng):
+    data = planted.with_alpha(rng, 1.5) + planted.bump(rng, 20, 0.2, sd=3)
+    assert np.isnan(Spectrum().fit(data, 250).knee_)
+    assert Spectrum(knee=True).fit(data, 250).exponent_ == pytest.approx(1.5, abs=0.1)
+
+
 def test_band_powers_are_those_that_were_planted(rng):
     data = planted.power_law(rng, 1.0, seconds=300) + planted.bump(rng, 10, 2.0, seconds=300)
     found, background = Spectrum().fit(data, 250).summary_, np.log(13 / 7)
@@ -85,6 +101,7 @@ def test_a_narrow_pass_band_leaves_the_exponent_empty(rng):
         ({"fit_range": (8, 12)}, 30, "too narrow"),
         ({"window_duration": "2"}, 30, "must be in seconds"),
         ({"max_n_peaks": 0}, 30, "at least 1"),
+        ({"knee": 5}, 30, "true or false"),
     ],
 )
 def test_what_cannot_be_measured_is_refused(rng, settings, seconds, cause):

@@ -53,17 +53,26 @@ def study(tmp_path_factory):
 def test_phenotypes_hold_what_was_planted(study):
     found = table(study / "results/group/phenotypes.tsv").query("task == 'closed'")
     np.testing.assert_allclose(found["spectrum_peak_hz"], CENTRES, atol=0.3)
-    np.testing.assert_allclose(found["spectrum_exponent"], [1, 1.6] * 3 + [1], atol=0.15)
+    exponents = [1, np.nan, 1, 1.6, 1, 1.6, 1]
+    np.testing.assert_allclose(found["spectrum_exponent"], exponents, atol=0.15)
+    assert found["spectrum_knee_hz"].isna().all()
     assert set(found["spectrum_power_unit"]) == {"V^2"}
     assert found["iaf_hz"].isna().all()
     fit = eigenrhythm.load(study / "results/sub-2/sub-2_task-closed_spectrum.nc")
     assert fit.exponent_ == pytest.approx(found["spectrum_exponent"].iloc[2])
 
 
-def test_one_filtered_recording_sets_everyones_range_and_is_named(study):
-    (top,) = table(study / "results/group/quality.tsv")["spectrum_high_hz"].unique()
-    assert 20 < top < 26
-    assert "the limit comes from sub-1_task-closed" in (study / "results/report.html").read_text()
+def test_one_filtered_recording_costs_only_itself_and_is_named(study):
+    quality, found = (table(study / f"results/group/{n}.tsv") for n in ("quality", "phenotypes"))
+    assert quality["filter_start_hz"].dropna().to_dict() == {2: pytest.approx(25, abs=1.5)}
+    assert set(quality["spectrum_high_hz"].drop(2)) == {40}
+    for name in ("exponent", "beta_power", "alpha_relative_power"):
+        assert found.index[found[f"spectrum_{name}"].isna()].tolist() == [2]
+    assert found["spectrum_alpha_power"].notna().all()
+    effects = table(study / "results/group/statistics_effects.tsv").set_index("test")
+    assert effects["note"].str.contains("its range: sub-1_task-closed").tolist()[:4] == [1, 1, 1, 0]
+    assert "alpha is 7 to 13 Hz" in effects["note"][4]
+    assert table(study / "results/group/statistics_maps.tsv")["frequency_hz"].max() == 40
 
 
 def test_clusters_find_the_fall_of_alpha(study):
@@ -71,7 +80,7 @@ def test_clusters_find_the_fall_of_alpha(study):
     first = "question term contrast low_hz high_hz channels estimate p_value"
     assert " ".join(clusters.columns[:8]) == first
     (found,) = clusters.query("p_value <= 0.05").itertuples()
-    assert (found.contrast, found.p_value) == ("open - closed", 1 / 64)
+    assert (found.contrast, found.p_value) == ("open - closed", 1 / 32)
     assert 6 < found.low_hz < 9.5 < 10.5 < found.high_hz < 14
     assert found.estimate < 0
     assert {"O1", "O2", "Pz"} <= set(found.channels.split(", "))
@@ -99,9 +108,15 @@ def test_phenotypes_maps_and_regions_are_outcomes(study):
 def test_mean_spectra_are_drawn_by_group_and_task(study):
     numbers = table(study / "results/group/figures/spectrum/spectra_numbers.tsv")
     lines = numbers.query("kind == 'line'")
-    assert set(lines["series"]) == {"a (n = 4)", "b (n = 3)", "closed (n = 7)", "open (n = 7)"}
+    assert set(lines["series"]) == {
+        "a (n = 4)",
+        "b (n = 3)",
+        "b (n = 2)",
+        "closed (n = 6)",
+        "open (n = 7)",
+    }
     at_alpha = lines.query("x == 10").groupby("series")["y"].mean()
-    assert at_alpha["closed (n = 7)"] > at_alpha["open (n = 7)"] + 3
+    assert at_alpha["closed (n = 6)"] > at_alpha["open (n = 7)"] + 3
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Each spectrum as a power law and Gaussian peaks, by FOOOF (Donoghue et al., 2020)."""
+"""Each spectrum as a background and Gaussian peaks, by FOOOF (Donoghue et al., 2020)."""
 
 import warnings
 from typing import Any
@@ -8,32 +8,60 @@ import xarray as xr
 
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
+from eigenrhythm.methods.spectrum import knee as knees
 
 _WIDEST_PEAK = 12.0  # Hz
 _NARROWEST_PEAK = 2.0  # frequency steps of the window
 _DB = 10.0  # in one step of log10
+KNEE = "knee_hz"
 _CURVES = ("aperiodic", "model")
 _NUMBERS = {"exponent": "", "offset": "log10", "r_squared": "", "error_db": "dB"}
+_NUMBERS |= {KNEE: "Hz"}
 _PEAKS = {"peak_frequency": "Hz", "peak_height": "dB", "peak_width": "Hz"}
 
 
 def parameterise(
-    power: xr.DataArray, kept: Array, window: float, max_n_peaks: int, min_peak_height: float
-) -> xr.Dataset:
-    """Fits the `kept` frequencies. All is NaN without any, and in a channel whose fit fails."""
-    frequency, count = power["frequency"].values[kept], power.sizes["channel"]
+    power: xr.DataArray,
+    kept: Array,
+    window: float,
+    max_n_peaks: int,
+    min_peak_height: float,
+    has_knee: bool = False,
+) -> tuple[xr.Dataset, Array]:
+    """The fit at the `kept` frequencies, and its backgrounds at all.
+
+    All is NaN without any, and in a channel whose fit fails.
+    """
+    every, count = power["frequency"].values, power.sizes["channel"]
+    frequency, every = every[kept], np.maximum(every, every[1])
     curves, numbers = np.full((2, *power.shape), np.nan), np.full((len(_NUMBERS), count), np.nan)
     peaks = np.full((len(_PEAKS), count, max_n_peaks), np.nan)
     widths = min(_NARROWEST_PEAK / window, _WIDEST_PEAK / 2), _WIDEST_PEAK
-    for row, spectrum in enumerate(power.values[:, kept] if kept.any() else []):
-        level = np.median(spectrum)  # or the optimiser's steps would depend on the unit
-        fit = _fit(frequency, spectrum / level, widths, max_n_peaks, min_peak_height)
-        if fit.has_model:
-            offset, exponent = fit.aperiodic_params_
-            numbers[:, row] = exponent, offset + np.log10(level), fit.r_squared_, _DB * fit.error_
-            for curve, part in zip(curves, ("aperiodic", "full"), strict=True):
-                curve[row, kept] = level * fit.get_model(part, "linear")
-            peaks[:, row, : fit.n_peaks_] = (fit.peak_params_ * [1, _DB, 1]).T
+    spectra = power.values[:, kept] if kept.any() else np.empty((0, 0))
+    levels = np.median(spectra, axis=1) if kept.any() else np.empty(0)
+    spectra = spectra / levels[:, None]  # or the optimiser's steps would depend on the unit
+    bent = knees.backgrounds(frequency, spectra) if has_knee and kept.any() else []
+    for row, (spectrum, level) in enumerate(zip(spectra, levels, strict=True)):
+        # Without its bend, the spectrum is one that FOOOF's fixed mode describes.
+        bend = bent[row].bend(frequency) if bent else 1.0
+        fit = _fit(frequency, spectrum * bend, widths, max_n_peaks, min_peak_height)
+        if not fit.has_model:
+            continue
+        gain = fit.get_model("full", "linear") / fit.get_model("aperiodic", "linear")
+        (offset, exponent), knee = fit.aperiodic_params_, np.nan
+        background = 10**offset / every**exponent
+        if bent:
+            own = knees.refitted(frequency, spectrum / gain, bent[row])
+            offset, exponent = own.level / _DB, own.exponent
+            knee = own.knee if knees.is_seen(own.knee, frequency) else np.nan
+            background = 10 ** (own.decibels(every) / _DB)
+        curves[0, row], curves[1, row, kept] = level * background, level * background[kept] * gain
+        measured, model = np.log10(spectrum), np.log10(background[kept] * gain)
+        quality = np.corrcoef(measured, model)[0, 1] ** 2, _DB * np.abs(measured - model).mean()
+        numbers[:, row] = exponent, offset + np.log10(level), *quality, knee
+        peaks[:, row, : fit.n_peaks_] = (fit.peak_params_ * [1, _DB, 1]).T
+    backgrounds = curves[0].copy()
+    curves[0][:, ~kept] = np.nan
     if kept.any() and len(failed := power["channel"].values[np.isnan(numbers[0])]):
         warn(f"The spectrum could not be fitted in {', '.join(failed)}, whose exponent is empty.")
     found: dict[str, Any] = {
@@ -45,7 +73,7 @@ def parameterise(
     ):
         for (name, unit), each in zip(units.items(), values, strict=True):
             found[name] = (dims, each, {"units": unit})
-    return xr.Dataset(found, power.coords)
+    return xr.Dataset(found, power.coords), backgrounds
 
 
 def _fit(frequency: Array, power: Array, widths: Any, max_n_peaks: int, least: float) -> Any:

@@ -1,7 +1,7 @@
 """The public Spectrum estimator."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,14 @@ from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.spectrum import settings as defaults
 from eigenrhythm.methods.spectrum.limits import Limits, shortfalls
 from eigenrhythm.methods.spectrum.measure import measure
-from eigenrhythm.methods.spectrum.summaries import CENTRE, PEAK, maps_of, own_summary, summarise
+from eigenrhythm.methods.spectrum.summaries import (
+    CENTRE,
+    PEAK,
+    has_knee,
+    maps_of,
+    own_summary,
+    summarise,
+)
 from eigenrhythm.stages.inputs.in_memory import as_signal
 
 if TYPE_CHECKING:
@@ -40,6 +47,9 @@ class Spectrum(Estimator):
         Least height of a fitted peak over the background, in log10 of power: 0.15 is 1.5 dB.
     bands : dict or None
         Bands that summarise the results, as ``{"alpha": (6, 9)}``. The alpha search follows them.
+    knee : "auto" or bool
+        Whether the background bends at a knee. With "auto", this recording's spectra decide. Give
+        True or False to all of the recordings whose exponents you compare.
 
     Attributes
     ----------
@@ -47,7 +57,7 @@ class Spectrum(Estimator):
         Densities over ``channel`` and ``frequency``: the measured ``power`` and, at the fitted
         frequencies, the ``aperiodic`` background and the whole ``model``.
     maps_ : xarray.Dataset
-        Over ``channel``: ``exponent``, ``offset``, ``r_squared``, ``peak_hz``,
+        Over ``channel``: ``exponent``, ``offset``, ``knee_hz``, ``r_squared``, ``peak_hz``,
         ``centre_of_gravity_hz``, ``peak_height_db``, ``peak_width_hz``, and for each band
         ``<band>_power``, ``<band>_relative_power`` and ``<band>_periodic_power``.
     summary_ : xarray.Dataset
@@ -59,6 +69,8 @@ class Spectrum(Estimator):
         Of alpha, in Hz. NaN unless a peak stands out from the background.
     exponent_ : float
         The mean over channels of the background's exponent.
+    knee_ : float
+        That of its knee, in Hz. NaN without one.
     fit_range_ : (float, float) or None
         The range that was fitted, in Hz. None if the filters leave too little.
     """
@@ -72,6 +84,7 @@ class Spectrum(Estimator):
     peak_: float
     centre_of_gravity_: float
     exponent_: float
+    knee_: float
     fit_range_: Band | None
 
     def __init__(
@@ -81,12 +94,14 @@ class Spectrum(Estimator):
         max_n_peaks: int = defaults.MAX_N_PEAKS,
         min_peak_height: float = defaults.MIN_PEAK_HEIGHT,
         bands: Mapping[str, Band] | None = None,
+        knee: Literal["auto"] | bool = "auto",
     ) -> None:
         self.window_duration = window_duration
         self.fit_range = fit_range
         self.max_n_peaks = max_n_peaks
         self.min_peak_height = min_peak_height
         self.bands = bands
+        self.knee = knee
         self._settings()
 
     def __repr__(self) -> str:
@@ -98,7 +113,8 @@ class Spectrum(Estimator):
             slope = "exponent {:.2f} from {:.3g} to {:.3g} Hz".format(
                 self.exponent_, *self.fit_range_
             )
-        return f"<Spectrum | {peak}, {slope}>"
+        knee = "" if np.isnan(self.knee_) else f", knee at {self.knee_:.1f} Hz"
+        return f"<Spectrum | {peak}, {slope}{knee}>"
 
     def fit(self, inst: Any, sfreq: float | None = None) -> "Spectrum":
         """Fit to an ``mne.io.Raw``, an ``mne.Epochs``, or an array with its ``sfreq``.
@@ -111,7 +127,9 @@ class Spectrum(Estimator):
         limits = Limits.from_text(measured.attrs["limits"])
         for text in shortfalls(limits, settings["fit_range"], settings["bands"]):
             warn(text)
-        return self._adopt(summarise(measured, limits, settings), settings)
+        if (knee := settings["knee"]) == "auto":
+            knee = has_knee(measured, limits, settings["fit_range"])
+        return self._adopt(summarise(measured, limits, settings, knee), settings)
 
     def plot(self) -> "Figure":
         """The mean spectrum with its fit, and maps of the exponent and of alpha's power."""
@@ -122,9 +140,8 @@ class Spectrum(Estimator):
         return draw_fit(self._fit, pyplot.figure(figsize=FIGURE_SIZE))
 
     def _settings(self) -> dict[str, Any]:
-        return defaults.checked_settings(
-            self.window_duration, self.fit_range, self.max_n_peaks, self.min_peak_height, self.bands
-        )
+        fitting = self.fit_range, self.max_n_peaks, self.min_peak_height
+        return defaults.checked_settings(self.window_duration, *fitting, self.bands, self.knee)
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "Spectrum":
         self._fitted, self._fitted_settings = fitted, settings
@@ -135,11 +152,12 @@ class Spectrum(Estimator):
             {name: ((), value, self.maps_[name].attrs) for name, value in summary.items()}
         )
         self.peak_, self.centre_of_gravity_ = summary[PEAK], summary[CENTRE]
-        self.exponent_ = summary["exponent"]
+        self.exponent_, self.knee_ = summary["exponent"], summary["knee_hz"]
         self.fit_range_ = Limits.from_text(fitted.attrs["limits"]).fitted(settings["fit_range"])
         return self
 
 
 def restore(stored: xr.Dataset) -> Spectrum:
     settings = settings_of(stored)
+    settings.setdefault("knee", False)  # as in files from before there were knees
     return Spectrum(**settings)._adopt(stored, settings)

@@ -3,20 +3,22 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from statistics import median_high
 
 import numpy as np
 
+from eigenrhythm.core.band_limits import covered
 from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.common_range import common_bottom, common_top, few
 from eigenrhythm.core.flags import suspect_ranges
 from eigenrhythm.core.mains import mains_lines
-from eigenrhythm.core.passband import Passband, measure_passband, with_measured_edges
+from eigenrhythm.core.passband import filter_start, measure_passband, with_measured_edges
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.spectrum.settings import LOWEST_STEP, can_be_fitted
 
 _BELOW_NYQUIST = 0.8  # an amplifier's own filter sets in about here
-_BELOW_EDGE = 0.9, 0.4  # of a low-pass's edge: for the sharpest filter, and for the gentlest
+_BELOW_STATED = 0.9  # of the edge that a header states, where some designs have lost 6 dB
 _LEAK_STEPS = 2  # frequency steps over which the taper spreads a line, on each side
-_LEAST_COVERED = 0.25  # of a band, for it to keep its name
 _ROUNDING = 1e-6  # Hz
 
 
@@ -42,6 +44,16 @@ class Limits:
             kept &= ~within(frequency, gap)
         return kept
 
+    def up_to(self, top: float) -> "Limits":
+        passed, clean = (_shared([each, (0, top)]) for each in (self.passed, self.clean))
+        return replace(self, passed=passed, clean=clean)
+
+    def ending_at(self, start: float | None, nyquist: float) -> "Limits":
+        """With this start of a low-pass in place of the one that was measured."""
+        top = float(start or nyquist)
+        clean = self.clean[0], min(top, _BELOW_NYQUIST * nyquist)
+        return replace(self, passed=(self.passed[0], top), clean=clean)
+
     def to_text(self) -> str:
         return json.dumps(asdict(self))
 
@@ -56,8 +68,9 @@ def measure_limits(signal: Signal, window: float) -> Limits:
     """A low-pass that the header states is believed too: a gentle one can escape measurement."""
     found, nyquist = measure_passband(signal), signal.sfreq / 2
     edges = with_measured_edges(signal, found)
-    stated = signal.lowpass if signal.lowpass and signal.lowpass < nyquist else None
-    low, high = edges.highpass or 0.0, edges.lowpass or nyquist
+    is_unseen = signal.lowpass and signal.lowpass < nyquist and not found.lowpass
+    stated = signal.lowpass if is_unseen else None
+    low, high = edges.highpass or 0.0, filter_start(edges, found) or nyquist
     facts = signal.attrs() | {
         "highpass": None,
         "lowpass": None,
@@ -66,17 +79,30 @@ def measure_limits(signal: Signal, window: float) -> Limits:
     }
     reach = _LEAK_STEPS / window
     gaps = [(a - reach, b + reach) for _, (a, b) in suspect_ranges(facts, nyquist)]
-    tops = (_BELOW_NYQUIST * nyquist, _below_edge(found), _BELOW_EDGE[0] * (stated or np.inf))
+    tops = (_BELOW_NYQUIST * nyquist, high, _BELOW_STATED * (stated or np.inf))
     clean = max(2 * low if low <= 2 else 1.5 * low + 1, LOWEST_STEP / window), min(tops)
     return Limits((float(low), float(high)), _floats(clean), _joined(gaps), window)
 
 
-def _below_edge(found: Passband) -> float:
-    """The longer a filter takes to empty the spectrum, the earlier it has begun to bend it."""
-    if found.lowpass is None:
-        return np.inf
-    sharpness = (found.lowpass / found.empty) ** 1.5 if found.empty else 0.0
-    return found.lowpass * float(np.clip(sharpness, _BELOW_EDGE[1], _BELOW_EDGE[0]))
+def study_limits(
+    recordings: Sequence[Limits], wanted: Sequence[float], bands: Mapping[str, Band]
+) -> Limits:
+    """What all but a few of them hold. One that cannot be fitted has no say in the fit's range."""
+    able = [each for each in recordings if each.fitted(wanted)] or recordings
+    ends = np.ravel(list(bands.values()))
+    clean = _usual([each.clean for each in able], wanted)
+    passed = _usual([each.passed for each in recordings], (ends.min(), ends.max()))
+    if passed[1] == ends.max():  # the whole spectrum is compared as far as it is fitted
+        passed = passed[0], max(passed[1], clean[1])
+    gaps = np.reshape([gap for each in recordings for gap in each.gaps], (-1, 2))
+    sharing = ((gaps[:, :1] <= gaps[:, 1]) & (gaps[:, 1:] >= gaps[:, 0])).sum(axis=1)
+    window = median_high(each.window for each in recordings)
+    return Limits(passed, clean, _joined(gaps[sharing > few(len(recordings))]), window)
+
+
+def _usual(ranges: list[Band], wanted: Sequence[float]) -> Band:
+    lows, highs = zip(*ranges, strict=True)
+    return _floats((common_bottom(lows, wanted[0]), common_top(highs, wanted[1])))
 
 
 def common_limits(recordings: Sequence[Limits]) -> Limits:
@@ -87,14 +113,6 @@ def common_limits(recordings: Sequence[Limits]) -> Limits:
         clean=_shared(each.clean for each in recordings),
         gaps=_joined(gap for each in recordings for gap in each.gaps),
     )
-
-
-def covered(band: Sequence[float], limits: Band | None) -> Band | None:
-    """The part of a band within the limits, or None if that is too small a part."""
-    if limits is None:
-        return None
-    low, high = _shared([band, limits])
-    return (low, high) if high - low >= _LEAST_COVERED * (band[1] - band[0]) else None
 
 
 def shortfalls(limits: Limits, wanted: Sequence[float], bands: Mapping[str, Band]) -> list[str]:

@@ -9,26 +9,30 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures.scalp import draw_channels
 from eigenrhythm.figures.style import FLAGGED, RHYTHM, colour_key, log_axis, panel, tidy
 from eigenrhythm.methods.spectrum.measure import squared
-from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, maps_of
+from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, maps_of, measured_bands
 
 FIGURE_SIZE = (10.0, 3.4)
-SHOWN_MAPS = {"exponent": "Exponent", "alpha_relative_power": "Relative alpha power"}
+SHOWN_MAPS = {"exponent": "Exponent", "alpha_relative_power": "Relative {alpha}"}
 DrawMap = Callable[[Axes, Array, ScalarMappable], None]
 
 
 def draw_fit(fit: xr.Dataset, figure: Figure, draw_map: DrawMap | None = None) -> Figure:
     _draw_spectrum(fit.isel(channel=main_channels(fit)), panel(figure, 0.9, 0.4, 3.7, 2.45))
     maps, draw_map = maps_of(fit), draw_map or on_channels(fit["channel"])
+    alpha = with_range("alpha", measured_bands(fit))
     for left, (name, label) in zip((5.4, 7.85), SHOWN_MAPS.items(), strict=True):
         if np.isfinite(values := maps[name].values).any():
             colours = colours_for(values)
             draw_map(panel(figure, left, 0.3, 2.0, 2.2), values, colours)
             ticks = [float(f"{end:.3g}") for end in colours.get_clim()]
-            colour_key(panel(figure, left + 0.2, 2.8, 1.6, 0.1), colours, label, ticks)
+            colour_key(
+                panel(figure, left + 0.2, 2.8, 1.6, 0.1), colours, label.format(alpha=alpha), ticks
+            )
     return figure
 
 
@@ -47,7 +51,7 @@ def density_unit(unit: str) -> str:
 
 
 def _draw_spectrum(fit: xr.Dataset, axes: Axes) -> None:
-    """Geometric means, in which the channels' power laws add up to one."""
+    """Geometric means, in which the channels' backgrounds keep their shape."""
     frequency, compared = fit["frequency"].values, fit["compared"].values
     shown = (frequency > 0) & (frequency <= 1.5 * frequency[compared].max(initial=frequency[8]))
     curves = fit[["power", "aperiodic", "model"]].isel(frequency=shown)
@@ -59,7 +63,9 @@ def _draw_spectrum(fit: xr.Dataset, axes: Axes) -> None:
     axes.plot(frequency, means["power"], color="black", linewidth=1.2, label="measured")
     if means["model"].notnull().any():
         axes.plot(frequency, means["model"], color=RHYTHM, linewidth=1, label="fit")
-        axes.plot(frequency, means["aperiodic"], "--", color=FLAGGED, linewidth=1, label="1/f")
+        axes.plot(
+            frequency, means["aperiodic"], "--", color=FLAGGED, linewidth=1, label="background"
+        )
     if np.isfinite(peak := fit["overall_peak_hz"].item()):
         axes.axvline(peak, color="0.4", linewidth=0.8, linestyle=":", label=f"{peak:.2f} Hz")
     if compared.any():  # what a filter has emptied would flatten the rest
@@ -68,5 +74,11 @@ def _draw_spectrum(fit: xr.Dataset, axes: Axes) -> None:
     log_axis(axes)
     tidy(axes, xlabel="Frequency (Hz)", ylabel=f"Power ({density_unit(main_unit(fit))})")
     axes.legend(
-        frameon=False, fontsize=8, ncols=5, columnspacing=0.8, handletextpad=0.4, loc=(-0.1, 1.02)
+        frameon=False,
+        fontsize=8,
+        ncols=5,
+        columnspacing=0.6,
+        handlelength=1.3,
+        handletextpad=0.3,
+        loc=(-0.1, 1.02),
     )

@@ -26,6 +26,7 @@ def checked_settings(
     max_n_peaks: Any,
     min_peak_height: Any,
     bands: Mapping[str, Sequence[float]] | None = None,
+    knee: Any = "auto",
 ) -> dict[str, Any]:
     """As plain values, which can be saved."""
     if not _is_number(window_duration) or not 0 < window_duration <= 600:
@@ -45,7 +46,10 @@ def checked_settings(
         raise ConfigError(f"max_n_peaks must be a whole number of at least 1, not {max_n_peaks!r}.")
     if not _is_number(min_peak_height) or min_peak_height < 0:
         raise ConfigError(f"min_peak_height must be a number from 0, not {min_peak_height!r}.")
+    if not isinstance(knee, bool) and not (isinstance(knee, str) and knee == "auto"):
+        raise ConfigError(f'knee must be "auto", true or false, not {knee!r}.')
     return {
+        "knee": knee,
         "window_duration": float(window_duration),
         "fit_range": [low, high],
         "max_n_peaks": int(max_n_peaks),

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core.band_limits import covered
 from eigenrhythm.core.bands import Band, within
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.spectrum.aperiodic import parameterise
-from eigenrhythm.methods.spectrum.limits import Limits, covered
+from eigenrhythm.methods.spectrum.aperiodic import KNEE, parameterise
+from eigenrhythm.methods.spectrum.knee import shows_knee
+from eigenrhythm.methods.spectrum.limits import Limits
 from eigenrhythm.methods.spectrum.measure import squared
 
 PEAK, CENTRE = "peak_hz", "centre_of_gravity_hz"
 OF_THE_PEAK = (PEAK, CENTRE, "peak_height_db", "peak_width_hz")
 _OWN = 0.25  # of the alpha peak's frequency, on each side
-_OF_THE_FIT = ("exponent", "offset", "r_squared")
+_OF_THE_FIT = ("exponent", "offset", KNEE, "r_squared")
 _OF_BANDS = {
     "power": "band_power",
     "relative_power": "relative_power",
@@ -25,25 +27,33 @@ _OF_BANDS = {
 }
 
 
-def summarise(measured: xr.Dataset, limits: Limits, settings: Mapping[str, Any]) -> xr.Dataset:
+def has_knee(measured: xr.Dataset, limits: Limits, fit_range: Band) -> bool:
+    """Whether this recording's background bends within the fitted range."""
+    frequency, fitted = measured["frequency"].values, limits.fitted(fit_range)
+    kept = limits.free(frequency, fitted)
+    power = measured["power"].values[main_channels(measured)]
+    return bool(fitted) and shows_knee(frequency[kept], power[:, kept])
+
+
+def summarise(
+    measured: xr.Dataset, limits: Limits, settings: Mapping[str, Any], knee: bool
+) -> xr.Dataset:
     """`limits` may be narrower than the recording's own, so that others compare with it."""
     frequency, bands = measured["frequency"].values, settings["bands"]
     fitted = limits.fitted(settings["fit_range"])
     kept = limits.free(frequency, fitted) & bool(fitted)
     peaks = settings["max_n_peaks"], settings["min_peak_height"]
-    fit = parameterise(measured["power"], kept, limits.window, *peaks)
+    fit, background = parameterise(measured["power"], kept, limits.window, *peaks, knee)
     found = xr.merge([measured, fit], compat="override", join="exact")
     power = _bridged(frequency, measured["power"].values, limits.free(frequency))
-    with np.errstate(all="ignore"):
-        slope = fit["exponent"].values[:, None] * np.log10(np.maximum(frequency, frequency[1]))
-    excess = power - 10 ** (fit["offset"].values[:, None] - slope)
+    excess = power - background
     ends = np.ravel([*bands.values(), settings["fit_range"]])
     shown = max(ends.min(), limits.passed[0], frequency[1]), min(ends.max(), limits.passed[1])
     return found.assign(
         **_band_powers(found, power, excess, limits.passed, fitted, bands),
         **_alpha(found, excess * kept, search_range(bands["alpha"])),
         compared=("frequency", limits.free(frequency, shown)),
-    ).assign_attrs(measured.attrs, limits=limits.to_text())
+    ).assign_attrs(measured.attrs, limits=limits.to_text(), has_knee=int(knee))
 
 
 def _bridged(frequency: Array, power: Array, free: Array) -> Array:
@@ -125,8 +135,18 @@ def main_channels(channels: xr.Dataset) -> Array:
     return np.asarray(channels["signal_unit"].values == main_unit(channels))
 
 
+def measured_bands(fit: xr.Dataset) -> dict[str, Band]:
+    """As far as the filters left them."""
+    rows = zip(
+        *(fit[name].values.tolist() for name in ("band", "band_low", "band_high")), strict=True
+    )
+    return {name: (low, high) for name, low, high in rows if np.isfinite(low)}
+
+
 def maps_of(fit: xr.Dataset) -> xr.Dataset:
     """By the phenotypes' names, less their prefix."""
+    if KNEE not in fit:  # as in files from before there were knees
+        fit = fit.assign({KNEE: xr.full_like(fit["exponent"], np.nan).assign_attrs(units="Hz")})
     maps = {name: fit[name] for name in (*OF_THE_PEAK, *_OF_THE_FIT)}
     for band in fit["band"].values:
         for name, stored in _OF_BANDS.items():

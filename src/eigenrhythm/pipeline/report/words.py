@@ -15,6 +15,12 @@ def listed(items: Iterable[Any], last: str = "and") -> str:
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
+def some(names: Iterable[str], most: int = 4) -> str:
+    """The first few, and how many more there are."""
+    names = list(names)
+    return listed([*names[:most], *[f"{len(names) - most} more"] * (len(names) > most)])
+
+
 def spread(values: Any, unit: str = "", style: str = ".2f") -> str:
     """The median and range of those that are known. There must be one."""
     low, middle, high = (format(each, style) for each in np.nanquantile(values, [0, 0.5, 1]))

@@ -126,7 +126,9 @@ def _traits(
     sloping = within(frequency, (_SLOPE_BAND[0], top)) & clear
     fast = sloping & (frequency >= _FAST_HZ)
     fastest = within(frequency, (top / 2, top)) & clear
-    usual_fastest = np.median(Windows.of(sensors.in_one_unit(), 1.0).power()[:, fastest].sum(axis=1))
+    usual_fastest = np.median(
+        Windows.of(sensors.in_one_unit(), 1.0).power()[:, fastest].sum(axis=1)
+    )
     energy = pattern**2 / (pattern**2).sum(axis=1, keepdims=True)
     ranked, front = -np.sort(-energy, axis=1), _front(sensors)
     eog, beats = _eog_matches(sources, monitors), _beat_shares(sources, monitors)

@@ -81,6 +81,8 @@ def _sides(own: xr.Dataset) -> dict[tuple[int, str], Array]:
 
 
 def to_state(rhythm: Rhythm, signal: Signal, probability: Array) -> Link:
+    if not np.isfinite(probability).any():
+        return _unlinked("hmm", "the recording has no states")
     course = links.power_course(signal, frequency_of(rhythm), map_of(rhythm))
     found = links.link_state(course, probability, signal.sfreq)
     chance = float(not links.link_state(course, probability[::-1], signal.sfreq).why_not)

@@ -11,8 +11,11 @@ from eigenrhythm.analyses.statistics.workflow.config import (
     has_maps,
     question_of,
 )
+from eigenrhythm.core.band_limits import band_of
 from eigenrhythm.core.errors import ConfigError
+from eigenrhythm.methods.oca.workflow import plan as oca
 from eigenrhythm.methods.spectrum.workflow import plan as spectrum
+from eigenrhythm.methods.spectrum.workflow.config import Spectrum
 from eigenrhythm.methods.sse.workflow import plan as sse
 from eigenrhythm.methods.sse.workflow.config import Group
 from eigenrhythm.pipeline import paths
@@ -87,6 +90,7 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
                 **_covariates(study),
                 "length_bound": study.length_bound(),
                 "seed": study.config.seed,
+                "fit_range": list(study.config.section(Spectrum).fit_range),
             }
         case "reliability":
             return shared
@@ -130,7 +134,19 @@ def question_inputs(study: Plan) -> dict[str, Any]:
         "sse": fits(study) if _reads_maps(chosen) else [],
         "spectrum": spectra(study) if _reads_maps(chosen) else [],
         "parcellation": [paths.PARCELLATION] if _reads_maps(chosen) and study.uses_sources else [],
+    } | _fits_to_narrow(study)
+
+
+def _fits_to_narrow(study: Plan) -> dict[str, list[str]]:
+    """Of the methods whose results the questions name, in case filters narrow their range."""
+    named = {
+        c for f in formulas_of(study.config.section(Statistics)) for c in variables.columns_of(f)
     }
+    asked = {name.partition("_")[0] for name in named if name.startswith(("spectrum_", "oca_"))}
+    if any(name.startswith(f"{band_of(name, study.bands)}_") for name in named):
+        asked.add("sse")
+    files = {"sse": sse.FIT, "oca": oca.FIT, "spectrum": spectrum.FIT}
+    return {f"{m}_fits": study.for_all(files[m]) for m in study.methods if m in asked}
 
 
 def figure_inputs(study: Plan) -> dict[str, Any]:

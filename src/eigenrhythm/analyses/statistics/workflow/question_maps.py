@@ -36,8 +36,8 @@ def region_means(variable: Variable, recordings: Maps, lobes: dict[str, str]) ->
         chosen = [place for name in names for place in _places_called(name, every, lobes)]
         inside = places.isin(chosen).all(axis=1).to_numpy()
     else:
-        known = np.isfinite(values)  # a recording without any value has no say in the places
-        inside = known[known.any(axis=1)].all(axis=0)
+        known = np.isfinite(values)  # a recording without a whole map has no say in the places
+        inside = known[known.any(axis=1) & ~places_in(recordings).apart].all(axis=0)
     if not inside.any():
         raise NotEstimatedError(f"{variable.column} covers no place, or no pair of places")
     if is_of_spectrum(variable):

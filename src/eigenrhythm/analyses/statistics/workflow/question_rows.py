@@ -1,7 +1,8 @@
 """The rows of a study that a question is asked of, and what a reader should know about them."""
 
 import re
-from typing import Any
+from functools import cache, partial
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,25 +15,31 @@ from eigenrhythm.analyses.statistics.workflow.question_maps import (
     map_values,
     region_means,
 )
-from eigenrhythm.analyses.statistics.workflow.stacking import Maps
+from eigenrhythm.analyses.statistics.workflow.question_range import NARROWED, Ranges, narrowed
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in
 from eigenrhythm.core.band_limits import BANDS
+from eigenrhythm.core.common_range import common_top, reaches
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.text import nearest
-from eigenrhythm.methods.spectrum.workflow.maps import read_spectra
+from eigenrhythm.methods.spectrum.workflow.maps import SpectrumMaps, read_spectra
 from eigenrhythm.methods.sse.workflow.band_maps import read_maps
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.recording import ENTITIES
+from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.result_tables import Row, read_table
 from eigenrhythm.stats.ask import usable_rows
 from eigenrhythm.stats.estimate import NotEstimatedError
-from eigenrhythm.stats.formula import Formula, Variable
+from eigenrhythm.stats.formula import Formula, Variable, variables_of
 from eigenrhythm.stats.question import Question
 from eigenrhythm.stats.reliability import UNRELIABLE, is_reliable
-from eigenrhythm.stats.rows import coding_notes, subset, unusable, with_derived
+from eigenrhythm.stats.rows import coding_notes, strata, subset, unusable, with_derived
 
 # No formula can name these: a recording's place among the inputs, and its analysed length.
 _POSITION, _SECONDS = "`position`", "`seconds`"
+_TOP = "`top`"  # where the rows' frequencies end, if that is below the tables'
+LEFT_OUT, _MAX_NAMES = "left out", 10
+_FILTERED, _INCOMPLETE = "a filter cuts into its range", "too many of its channels are bad"
 
 
 class StudyRows:
@@ -41,9 +48,12 @@ class StudyRows:
         self._recordings = in_order(read_table(job.input.phenotypes))
         self._recordings[_POSITION] = self._recordings.index
         self._names = self._recordings[[*ENTITIES, _POSITION]].copy()
-        if quality := getattr(job.input, "quality", None):
-            self._recordings[_SECONDS] = read_table(quality)["good_s"]
         self._length_bound = job.settings.get("length_bound", {})
+        quality = pd.DataFrame(index=range(len(self._recordings)))
+        if path := getattr(job.input, "quality", None):
+            self._recordings[_SECONDS] = (quality := read_table(path))["good_s"]
+        self._ranges = Ranges.of(job.settings, self.bands, quality)
+        self._narrowed = cache(partial(narrowed, job.input, self._ranges))
         self._people = job.settings["participants"]
         self._cells = self._add_covariates(job.settings.get("covariates"))
         self._scores, self._components = (
@@ -69,9 +79,13 @@ class StudyRows:
 
     def maps(self, rows: pd.DataFrame, variable: Variable | None = None) -> Maps:
         """Of the method that the variable's maps come from."""
+        maps, spectra = self._maps, self._spectra
+        if _TOP in rows and len(rows):
+            found = self._narrowed(rows[_TOP].iloc[0])
+            maps, spectra = found.maps or maps, found.spectra or spectra
         if variable and variables.is_of_spectrum(variable):
-            return [self._spectra[position] for position in rows[_POSITION]]
-        return [self._maps[position] for position in rows[_POSITION]]
+            return [spectra[position] for position in rows[_POSITION]]
+        return [maps[position] for position in rows[_POSITION]]
 
     def select(self, question: Question) -> tuple[pd.DataFrame, Row, list[str]]:
         """One row for each usable recording, or mode if there are scores; with counts and notes."""
@@ -84,21 +98,27 @@ class StudyRows:
         for name in sorted({*columns, *question.where} - maps - set(table)):
             match = nearest(name, table.columns)
             raise NotEstimatedError(f"the results have no {name}" + f", but {match}" * bool(match))
-        table, notes = subset(table, question.where), list[str]()
+        table, filtered, notes = self._within_edges(formula, subset(table, question.where))
         stable = np.ones(len(table), bool)
         if any(not variables.is_of_spectrum(Variable(name)) for name in maps):
             stable &= np.array([self._maps[position].stable for position in table[_POSITION]], bool)
         needed = formula.variables[variables.is_map(formula.outcome) :]
-        if (regions := [r for each in needed for r in _regions(each)]) and stable.any():
-            notes += filling_notes(self.maps(table[stable], regions[0]))
-        table = table.assign(**{r.column: self._region(r, table[stable]) for r in regions})
+        regions, mapped = [r for each in needed for r in _regions(each)], stable & ~filtered
+        if regions and mapped.any():
+            notes += filling_notes(self.maps(table[mapped], regions[0]))
+        table = table.assign(**{r.column: self._region(r, table[mapped]) for r in regions})
         table = with_derived(table, needed)
         reasons = unusable(needed, table)
         if columns & set(next(iter(self._people.values()), {})):
             unlisted = ~table["subject"].isin(self._people) & (reasons != "")
             reasons[unlisted] = "not in the participants table"
         reasons[~stable] = "the model is unstable"
-        reasons[self._has_empty_map(formula.outcome, table)] = "its map has no value"
+        reasons[filtered] = _FILTERED
+        self._rule_out_maps(formula.outcome, table, reasons)
+        for reason in (reason for reason in (_FILTERED, _INCOMPLETE) if reason in reasons):
+            own = table[reasons == reason].drop_duplicates(_POSITION)[_POSITION]
+            names = [_name(row) for row in self._names.loc[own].to_dict("records")]
+            notes.append(f"{LEFT_OUT}, as {reason}: {some(names, _MAX_NAMES)}")
         rows, counts, losses = usable_rows(question.name, formula, table, reasons)
         if len(rows):
             notes += [*losses, *self._coding_notes(formula, rows)]
@@ -106,15 +126,39 @@ class StudyRows:
             require_equal_lengths(formula, rows, rows[_SECONDS], self._length_bound, self._cells)
         return rows, counts, notes + [UNRELIABLE] * self._has_unreliable_score(columns)
 
-    def _has_empty_map(self, outcome: Variable, rows: pd.DataFrame) -> Array:
-        """As that of the alpha peak, in a person who has none."""
-        if not len(rows) or not variables.is_map(outcome):
-            return np.zeros(len(rows), bool)
-        if variables.kinds_of(outcome) != {variables.SPECTRUM}:
-            return np.zeros(len(rows), bool)
-        return np.asarray(
-            ~np.isfinite(map_values(outcome, self.maps(rows, outcome))[0]).any(axis=1)
-        )
+    def _within_edges(
+        self, formula: Formula, table: pd.DataFrame
+    ) -> tuple[pd.DataFrame, Array, list[str]]:
+        """The rows with values of a range that nearly all of them hold; those that don't; notes."""
+        columns = variables.columns_of(formula) - set(self._cells)
+        if (wanted := self._ranges.top_of(columns)) is None or table.empty:
+            return table, np.zeros(len(table), bool), []
+        given = [each for each in formula.predictors if each.column in {*self._cells, *ENTITIES}]
+        asked = table.drop_duplicates(_POSITION).dropna(subset=[each.column for each in given])
+        tested = (each for each in variables_of(formula.tested) if each in given and len(asked))
+        groups = [rows for each in tested for rows in strata(each, asked).values()]
+        top = common_top(self._ranges.starts[asked[_POSITION]], wanted, groups)
+        notes = self._ranges.notes(columns, top)
+        if variables.FREQUENCY in table and any(note.startswith(NARROWED) for note in notes):
+            table = table[table[variables.FREQUENCY] <= top]
+        if top < wanted:
+            found = self._narrowed(top).phenotypes.reindex(table[_POSITION])
+            changed = {name: found[name].to_numpy() for name in columns if name in found}
+            table = table.assign(**changed, **{_TOP: top})
+        return table, ~reaches(self._ranges.starts[table[_POSITION]], top), notes
+
+    def _rule_out_maps(self, outcome: Variable, table: pd.DataFrame, reasons: Array) -> None:
+        """Gives a reason to each row whose map would cost the others places or frequencies."""
+        if not variables.is_map(outcome) or not len(left := np.flatnonzero(reasons == "")):
+            return
+        if outcome.column == variables.SPECTRUM_MAP:
+            spectra = cast(list[SpectrumMaps], self.maps(table.iloc[left], outcome))
+            reasons[left[[not each.is_whole for each in spectra]]] = _FILTERED
+        elif variables.kinds_of(outcome) == {variables.SPECTRUM}:  # as in a person without a peak
+            values = map_values(outcome, self.maps(table.iloc[left], outcome))[0]
+            reasons[left[~np.isfinite(values).any(axis=1)]] = "its map has no value"
+        if len(left := np.flatnonzero(reasons == "")):
+            reasons[left[places_in(self.maps(table.iloc[left], outcome)).apart]] = _INCOMPLETE
 
     def _region(self, region: Variable, rows: pd.DataFrame) -> pd.Series:
         means = region_means(region, self.maps(rows, region), self._lobes) if len(rows) else None
@@ -142,6 +186,11 @@ class StudyRows:
             name for name, cells in self._cells.items() if any(re.match(r"0\d", c) for c in cells)
         }
         return coding_notes(formula, rows, set(self._cells) - set(variables.LABELS), padded)
+
+
+def _name(recording: dict[Any, str]) -> str:
+    keys = zip(("sub", "ses", "task", "run"), ENTITIES, strict=True)
+    return "_".join(f"{key}-{recording[name]}" for key, name in keys if recording[name])
 
 
 def _regions(variable: Variable) -> list[Variable]:

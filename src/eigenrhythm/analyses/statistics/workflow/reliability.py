@@ -8,7 +8,7 @@ import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order, is_multiplicative, unit_of
 from eigenrhythm.analyses.statistics.workflow.plan import COLUMNS
-from eigenrhythm.analyses.statistics.workflow.stacking import stack
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in, stack
 from eigenrhythm.analyses.statistics.workflow.variables import (
     SPECTRUM_MAP,
     described,
@@ -93,14 +93,24 @@ def _map_rows(rows: pd.DataFrame, paths: list[str], bands: list[str]) -> Iterato
 def _by_map(name: str, maps: dict[int, BandMaps], rows: pd.DataFrame) -> Row:
     if rows.empty:
         raise NotEstimatedError("no participant has two stable models")
+    rows = _with_whole_maps(rows, [maps[index] for index in rows.index])
     values = stack([maps[index] for index in rows.index], name)[0]
     with np.errstate(divide="ignore", invalid="ignore"):
         return _accuracy(_complete(np.log(values) if name.endswith("_power_map") else values), rows)
 
 
 def _by_spectra(paths: list[str], rows: pd.DataFrame) -> Row:
-    values = stack(read_spectra(paths[index] for index in rows.index), SPECTRUM_MAP)[0]
+    spectra = dict(zip(rows.index, read_spectra(paths[i] for i in rows.index), strict=True))
+    rows = rows[[each.is_whole for each in spectra.values()]]
+    rows = _with_whole_maps(rows, [spectra[index] for index in rows.index])
+    values = stack([spectra[index] for index in rows.index], SPECTRUM_MAP)[0]
     return _accuracy(_complete(np.log(values)), rows)
+
+
+def _with_whole_maps(rows: pd.DataFrame, recordings: Maps) -> pd.DataFrame:
+    if rows.empty or (rows := _repeated(rows[~places_in(recordings).apart])).empty:
+        raise NotEstimatedError("no participant has two whole maps")
+    return rows
 
 
 def _complete(values: Array) -> Array:

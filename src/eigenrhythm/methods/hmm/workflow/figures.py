@@ -10,7 +10,7 @@ from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.style import new_figure, save, tidy
 from eigenrhythm.methods.hmm import plot
 from eigenrhythm.methods.hmm.network_plot import networks_figure
-from eigenrhythm.methods.hmm.workflow.steps import read_decoded
+from eigenrhythm.methods.hmm.workflow.steps import is_decoded, read_decoded
 from eigenrhythm.pipeline.job import Job
 
 _DYNAMICS = {"occupancy": "Occupancy", "lifetime": "Lifetime (s)", "interval": "Interval (s)"}
@@ -24,7 +24,8 @@ def draw_group(job: Job) -> None:
     plot.draw_spectra(spectra, fitted.attrs.get("lowpass"), figures["spectra"])
     if spectra.sizes["state"] > 1:
         figures["networks"] = networks_figure(spectra)
-    first = read_decoded(fitted, job.input.signal, job.input.states[0])
+    pairs = zip(job.input.signals, job.input.states, strict=True)
+    first = read_decoded(fitted, *next(pair for pair in pairs if is_decoded(pair[1])))
     plot.draw_time_course(first, figures["course"])
     each = [read_dataset(path)[[*_DYNAMICS, "switching_rate"]] for path in job.input.states]
     figures["dynamics"] = _dynamics(xr.concat(each, "recording", data_vars="all"))

@@ -9,7 +9,7 @@ from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.hmm import differences, spectra
 from eigenrhythm.methods.hmm.networks import with_bands
 from eigenrhythm.methods.hmm.workflow.plan import COLUMNS
-from eigenrhythm.methods.hmm.workflow.steps import read_decoded
+from eigenrhythm.methods.hmm.workflow.steps import is_decoded, read_decoded
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import write_table
 from eigenrhythm.pipeline.signals import write_step
@@ -18,7 +18,8 @@ from eigenrhythm.pipeline.signals import write_step
 def estimate_spectra(job: Job) -> None:
     settings, fitted, files = job.settings, read_dataset(job.input.fit), defaultdict(list)
     for index, recording in enumerate(settings["recordings"]):
-        files[recording["subject"]].append((job.input.signals[index], job.input.states[index]))
+        if is_decoded(states := job.input.states[index]):
+            files[recording["subject"]].append((job.input.signals[index], states))
     channels, sfreq = fitted["channel"].values.tolist(), fitted.attrs["sfreq"]
     options = settings["spectra"], settings["bandwidth"], spectra.default_order(fitted)
     bands = settings["bands"]

@@ -2,6 +2,7 @@
 
 import tempfile
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.errors import ConfigError, DataError, warn
+from eigenrhythm.core.places import channels_of, common_places
 from eigenrhythm.core.signal import Signal
 from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.core.text import nearest
@@ -16,6 +18,7 @@ from eigenrhythm.methods.hmm import decoding, estimator
 from eigenrhythm.methods.hmm.fitting import as_used, fit_states
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.signals import read_signal, with_quality, write_step
 from eigenrhythm.stages.inputs.in_memory import matching
 
@@ -29,9 +32,11 @@ def fit_hmm(job: Job) -> None:
         stored = read_dataset(job.input.template[0])
         earlier = estimator.restore(stored) if stored.attrs["kind"] == estimator.KIND else None
         template = estimator.template_of(earlier, fitting)
+    people = dict(zip(files, job.settings["people"], strict=True))
+    files = files if job.settings["channels"] else _without_the_poorest(files)
     channels = _channels(files, job.settings["channels"])
     readers = {name: partial(_picked, path, channels) for name, path in files.items()}
-    fitted = fit_states(readers, fitting, template, True, job.settings["people"])
+    fitted = fit_states(readers, fitting, template, True, [people[name] for name in files])
     write_dataset(
         job.output.fit, with_quality(job, fitted), estimator.KIND, as_used(fitting, fitted)
     )
@@ -39,6 +44,47 @@ def fit_hmm(job: Job) -> None:
 
 def _picked(path: str, channels: list[str]) -> Signal:
     return read_signal(path)[0].pick(channels)
+
+
+def _without_the_poorest(files: dict[str, str]) -> dict[str, str]:
+    """Those that lack many channels would take them from everyone's model."""
+    apart = common_places([channels_of(read_dataset(path)) for path in files.values()]).apart
+    if not apart.any() or 2 * apart.sum() >= len(files):
+        return files
+    warn(f"No states are given for {some(compress(files, apart))}: too many channels are bad.")
+    return dict(compress(files.items(), ~apart))
+
+
+def is_decoded(states: str) -> bool:
+    return bool(read_dataset(states)["occupancy"].notnull().any())
+
+
+def _undecoded(fitted: xr.Dataset, signal: Signal) -> xr.Dataset:
+    """Every measure is missing."""
+    samples, states = signal.data.shape[1], fitted["state"].values
+    by_state = ("state", np.full(len(states), np.nan))
+    return xr.Dataset(
+        {
+            **dict.fromkeys(("occupancy", "lifetime", "interval"), by_state),
+            "switching_rate": np.nan,
+            "probability": (("sample", "state"), np.full((samples, len(states)), np.nan, "f4")),
+        },
+        {"state": states},
+    )
+
+
+def _decoded(fitted: xr.Dataset, signal: Signal) -> xr.Dataset:
+    standard, factors = decoding.scaled(fitted, for_model(fitted, signal))
+    decoded = decoding.decode_scaled(fitted, standard, factors)
+    return (
+        decoding.dynamics(decoded)
+        .assign(
+            probability=(("sample", "state"), decoded.probability.astype(np.float32)),
+            path=("sample", decoded.path),
+            factor=("channel", factors),
+        )
+        .assign_coords(channel=standard.ch_names)
+    )
 
 
 def _channels(files: dict[str, str], chosen: list[str] | None) -> list[str]:
@@ -70,21 +116,16 @@ def for_model(fitted: xr.Dataset, signal: Signal) -> Signal:
 
 def decode_recording(job: Job) -> None:
     fitted, (signal, quality) = read_dataset(job.input.fit), read_signal(job.input.signal)
-    standard, factors = decoding.scaled(fitted, for_model(fitted, signal))
-    decoded = decoding.decode_scaled(fitted, standard, factors)
+    has_channels = set(fitted["channel"].values) <= set(signal.ch_names)
+    states = _decoded(fitted, signal) if has_channels else _undecoded(fitted, signal)
     time = np.concatenate(
         [
             onset + np.arange(n) / signal.sfreq
             for onset, n in zip(signal.onsets, signal.lengths, strict=True)
         ]
     )
-    states = decoding.dynamics(decoded).assign(
-        probability=(("sample", "state"), decoded.probability.astype(np.float32)),
-        path=("sample", decoded.path),
-        factor=("channel", factors),
-    )
     states = states.merge(signal.to_dataset()[["segment_length", "segment_onset"]])
-    states = states.assign_coords(channel=standard.ch_names, time=("sample", time, {"units": "s"}))
+    states = states.assign_coords(time=("sample", time, {"units": "s"}))
     write_step(
         job, job.output.states, states.assign_attrs(sfreq=signal.sfreq), "hmm_states", quality
     )

@@ -1,6 +1,7 @@
 """A recording's state dynamics as columns of the group tables."""
 
 import numpy as np
+import pandas as pd
 
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.pipeline.job import Job
@@ -18,6 +19,6 @@ def contribution(job: Job, index: int) -> Contribution:
     certainty = states["probability"].values.max(axis=1)
     quality = {
         "hmm_decoded_s": np.isfinite(certainty).sum() / states.attrs["sfreq"],
-        "hmm_certainty": float(np.nanmean(certainty, dtype=float)),
+        "hmm_certainty": pd.Series(certainty, dtype=float).mean(),
     }
     return {}, phenotypes, quality, quality_of(states)

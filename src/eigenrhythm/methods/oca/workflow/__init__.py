@@ -5,6 +5,7 @@ from pathlib import Path
 
 from eigenrhythm.methods.oca.workflow import config, plan
 from eigenrhythm.pipeline.part import (
+    Compare,
     Context,
     Contribute,
     Key,
@@ -40,6 +41,12 @@ def _oca_group_figures() -> Work:
     from eigenrhythm.methods.oca.workflow.figures import draw_group
 
     return draw_group
+
+
+def _compare() -> Compare:
+    from eigenrhythm.methods.oca.workflow.tables import compare
+
+    return compare
 
 
 def _contribute() -> Contribute:
@@ -85,7 +92,7 @@ PART = Part(
     settings=plan.settings,
     check=plan.check,
     length_bound=lambda chosen: {"oca_*": chosen.section(config.OCA).max_duration},
-    tables=Tables(plan.table_inputs, _contribute, plan.TABLES),
+    tables=Tables(plan.table_inputs, _contribute, plan.TABLES, _compare),
     restore=_restore,
     report=Report(plan.report_inputs, _context, _CHECKS),
 )

@@ -3,10 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core.band_limits import cut_at
 from eigenrhythm.core.bands import Band, band_names
+from eigenrhythm.core.places import Places, channels_of, common_places
+from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.oca.estimator import OCA, restore
 from eigenrhythm.methods.oca.settings import study_bands
+from eigenrhythm.methods.oca.summaries import members
+from eigenrhythm.pipeline.comparing import bands_top, places_cautions, starts_of
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
 from eigenrhythm.pipeline.signals import merged, quality_of
@@ -19,6 +24,39 @@ def contribution(job: Job, index: int) -> Contribution:
     own = {"oscillators": oscillator_rows(oca, summary, bands), "coupling": coupling_rows(summary)}
     notes = merged(quality_of(stored), quality_of(summary))
     return own, phenotype_row(oca, bands), quality_row(oca._fit), notes
+
+
+def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
+    """The bands again, on the study's places and within its frequencies. Returns warnings."""
+    bands = job.settings["bands"]
+    rows, places = common_rows(job.input.oca, bands, bands_top(starts_of(quality), bands))
+    for row, found in zip(phenotypes, rows, strict=True):
+        row |= found
+    return places_cautions(places, [each["name"] for each in job.settings["recordings"]])
+
+
+def common_rows(paths: list[str], asked: dict[str, Band], top: float) -> tuple[list[Row], Places]:
+    bands, rows, channels = study_bands(asked | cut_at(asked, top)), [], []
+    shapes: dict[str, list[Array]] = {name: [] for name in bands}
+    for stored in map(read_dataset, paths):
+        rows.append(phenotype_row(oca := restore(stored), bands))
+        channels.append(channels_of(stored))
+        for name, band in bands.items():
+            shapes[name].append(_variance_map(oca.oscillators_, band))
+    if (places := common_places(channels)).stand_for_all and not places.are_own:
+        for name, own in shapes.items():
+            for row, whole in zip(rows, places.maps(own), strict=True):
+                if row[column := f"oca_{name}_variance"] > 0:
+                    row[column] = whole.mean()
+    return rows, places
+
+
+def _variance_map(oscillators: xr.Dataset, band: Band) -> Array:
+    """What the band's significant oscillators add to each channel. NaN without any."""
+    chosen = oscillators.isel(oscillator=members(oscillators, band))
+    shapes = np.abs(chosen["mixing"].values) ** 2
+    variance = chosen["variance"].values / shapes.mean(axis=1) @ shapes
+    return np.where(variance > 0, variance, np.nan)
 
 
 def oscillator_rows(oca: OCA, summary: xr.Dataset, bands: dict[str, Band]) -> list[Row]:

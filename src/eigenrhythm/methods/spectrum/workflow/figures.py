@@ -1,5 +1,6 @@
 """The rules that draw the spectra."""
 
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -7,25 +8,25 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
+from eigenrhythm.core.band_limits import Band, with_range
 from eigenrhythm.core.places import Places
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.style import new_figure, save
 from eigenrhythm.methods.spectrum import plot
-from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit
+from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, measured_bands
 from eigenrhythm.methods.spectrum.workflow.maps import (
     SpectrumMaps,
     read_spectra,
     shared_places,
     stacked_map,
     stacked_spectra,
-    stands_for_all,
 )
 from eigenrhythm.methods.spectrum.workflow.mean_spectra import mean_spectra_figure
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.stages.sources.cortex import Cortex
 
-_RELATIVE, _COLUMNS = "_relative_power", 4
+_RELATIVE, _COLUMNS = "_relative_power", 3
 
 
 def draw_recording(job: Job) -> None:
@@ -51,10 +52,16 @@ def draw_group(job: Job) -> None:
     units = [plot.density_unit(main_unit(each.coords)) for each in recordings]
     named = {f"{name} " if name == "unit" else name: cells for name, cells in factors.items()}
     design = design.assign(**named, unit=units)
-    is_common = stands_for_all(recordings, places) and len(set(units)) == 1
+    is_common = places.stand_for_all and len(set(units)) == 1
+    is_like = np.array([each.is_whole for each in recordings]) & ~(places.apart & is_common)
+    first = read_dataset(job.input.spectrum[is_like.argmax()])
+    bands = measured_bands(first)
+    if is_like.any() and not is_like.all():
+        recordings = list(compress(recordings, is_like))
+        design, places = design[is_like].reset_index(drop=True), shared_places(recordings)
     levels = _levels(recordings, places if is_common else None)
     save(mean_spectra_figure(levels, design, list(named)), folder / "spectra.png")
-    if is_common and (maps := _mean_maps(recordings, places, design["subject"])):
+    if is_common and (maps := _mean_maps(recordings, places, design["subject"], bands)):
         save(_maps_figure(maps, _drawer(job, places.channels["channel"])), folder / "maps.png")
 
 
@@ -62,8 +69,11 @@ def _levels(recordings: list[SpectrumMaps], places: Places | None) -> pd.DataFra
     """Recordings x frequencies: the mean over places, in dB. NaN in a gap, where lines break."""
     frequencies = [each.frequency for each in recordings]
     spectra = [each.power[main_channels(each.coords)] for each in recordings]
-    if places and all(np.array_equal(each, frequencies[0]) for each in frequencies):
-        spectra = list(stacked_spectra(recordings, places)[0][:, main_channels(places.channels)])
+    if places:
+        stacked, shared = stacked_spectra(recordings, places)
+        if len(shared):
+            spectra = list(stacked[:, main_channels(places.channels)])
+            frequencies = [shared] * len(spectra)
     rows = zip(spectra, frequencies, strict=True)
     levels = pd.DataFrame([pd.Series(10 * np.log10(p.mean(axis=0)), f) for p, f in rows])
     known = np.sort(levels.columns.to_numpy(float))
@@ -73,10 +83,10 @@ def _levels(recordings: list[SpectrumMaps], places: Places | None) -> pd.DataFra
 
 
 def _mean_maps(
-    recordings: list[SpectrumMaps], places: Places, people: pd.Series
+    recordings: list[SpectrumMaps], places: Places, people: pd.Series, bands: dict[str, Band]
 ) -> dict[str, Array]:
-    bands = [name.removesuffix(_RELATIVE) for name in recordings[0].maps if _RELATIVE in name]
-    labels = {"exponent": "Exponent"} | {b + _RELATIVE: f"Relative {b} power" for b in bands}
+    labels = {"exponent": "Exponent", "knee_hz": "Knee (Hz)"}
+    labels |= {name + _RELATIVE: f"Relative {with_range(name, bands)}" for name in bands}
     means = {
         label: pd.DataFrame(stacked_map(recordings, places, name)).groupby(people).mean().mean()
         for name, label in labels.items()

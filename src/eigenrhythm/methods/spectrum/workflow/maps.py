@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.places import Places, common_places
+from eigenrhythm.core.places import Places, channels_of, common_places
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.spectrum.summaries import maps_of
+from eigenrhythm.methods.spectrum.workflow.comparable import WHOLE, unlike_the_others
 
 
 @dataclass(frozen=True)
@@ -19,16 +20,21 @@ class SpectrumMaps:
     frequency: Array  # those that are clear of filters and the mains
     power: Array  # channels x those frequencies
     seconds: float
+    is_whole: bool = True  # whether it has nearly all of the study's frequencies
 
     @classmethod
     def of(cls, fit: xr.Dataset) -> "SpectrumMaps":
-        compared = fit["compared"].values
+        compared, unlike = fit["compared"].values, unlike_the_others(fit)
         return cls(
-            xr.Dataset(coords=fit["channel"].coords),
-            {str(name): each.values for name, each in maps_of(fit).items()},
+            channels_of(fit),
+            {
+                str(name): each.values * (np.nan if name in unlike else 1)
+                for name, each in maps_of(fit).items()
+            },
             fit["frequency"].values[compared],
             fit["power"].values[:, compared],
             fit["duration"].item(),
+            WHOLE not in unlike,
         )
 
 
@@ -50,7 +56,7 @@ def stacked_map(recordings: Sequence[SpectrumMaps], places: Places, name: str) -
 
 
 def _level(values: Array) -> float:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else 1.0
+    return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
 
 
 def stacked_spectra(recordings: Sequence[SpectrumMaps], places: Places) -> tuple[Array, Array]:
@@ -63,8 +69,3 @@ def stacked_spectra(recordings: Sequence[SpectrumMaps], places: Places) -> tuple
     for index in range(len(frequency)):
         spectra[..., index] = places.maps([each[:, index] for each in own])
     return spectra, frequency
-
-
-def stands_for_all(recordings: Sequence[SpectrumMaps], places: Places) -> bool:
-    """Whether the common places are at least half of the smallest set of channels."""
-    return 2 * len(places.names) >= min(len(each.power) for each in recordings)

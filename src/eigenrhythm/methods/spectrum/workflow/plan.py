@@ -29,7 +29,8 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
             return {"window_duration": chosen.window_duration, "alpha": study.bands["alpha"]}
         case "spectrum_range":
             names = [each["name"] for each in study.entities()]
-            return {"names": names, "fit_range": list(chosen.fit_range), "bands": study.bands}
+            read = chosen.model_dump(mode="json", include={"fit_range", "knee"})
+            return read | {"names": names, "bands": study.bands}
         case "spectrum":
             return chosen.model_dump(mode="json") | {"bands": study.bands}
         case "spectrum_group_figures":

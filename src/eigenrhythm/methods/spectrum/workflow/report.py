@@ -5,17 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from eigenrhythm.core.band_limits import Band, covered, in_hertz, with_range
 from eigenrhythm.core.files import read_json
-from eigenrhythm.methods.spectrum.limits import Limits, covered
+from eigenrhythm.methods.spectrum.limits import Limits
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import figures_of, names_of, prose
 from eigenrhythm.pipeline.report.words import count, listed, paragraph, spread
 from eigenrhythm.pipeline.result_tables import read_table
 
 _RECORDING_CAPTION = (
-    "Left: the geometric mean of the places' spectra, their range, and the fit with its 1/f "
-    "background. The dotted line is the alpha peak. The fit should follow the measured line; where "
-    "that bends away from a power law, the exponent is only an average. Right: two of the maps."
+    "Left: the geometric mean of the places' spectra, their range, and the fit with its "
+    "background. The dotted line is the alpha peak. The fit should follow the measured line. "
+    "Right: two of the maps."
 )
 _OVERVIEW_CAPTION = (
     "Mean spectra with 95% intervals over participants, each of whom counts once in a line. The "
@@ -26,6 +27,7 @@ _HEADERS = {
     "spectrum_centre_of_gravity_hz": "Centre of gravity (Hz)",
     "spectrum_exponent": "Exponent",
     "spectrum_offset": "Offset",
+    "spectrum_knee_hz": "Knee (Hz)",
     "spectrum_r_squared": "R²",
 }
 
@@ -33,13 +35,20 @@ _HEADERS = {
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     config, quality = job.settings["config"], read_table(job.input.spectrum_quality)
     stored, folder = read_json(job.input.spectrum_range), Path(job.input.spectrum_group_figures)
-    limits = Limits.from_text(stored["limits"]) if stored["limits"] else None
-    headers = _HEADERS | {f"spectrum_{b}_relative_power": f"Relative {b}" for b in config["bands"]}
+    limits = Limits.from_text(stored["limits"])
+    parts = {name: covered(band, limits.passed) for name, band in config["bands"].items()}
+    bands = {name: part for name, part in parts.items() if part}
+    headers = _HEADERS | {
+        f"spectrum_{name}_relative_power": f"Relative {with_range(name, bands)}" for name in bands
+    }
     table = phenotypes[list(headers)].rename(columns=headers)
+    table = table if stored["knee"] else table.drop(columns=headers["spectrum_knee_hz"])
+    fitted = limits.fitted(config["spectrum"]["fit_range"])
+    text = _methods_text(config, limits, bands, quality, stored)
     table.insert(0, "Recording", names_of(job, phenotypes))
     return {
         **figures_of(str(folder), job.input.spectrum_figures),
-        **prose(_findings(phenotypes, quality), _methods_text(config, limits, quality)),
+        **prose(_findings(phenotypes, fitted), text),
         "title": "Spectra",
         "recording_caption": _RECORDING_CAPTION,
         "overview_figure": folder / "spectra.png",
@@ -50,7 +59,7 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _findings(phenotypes: pd.DataFrame, quality: pd.DataFrame) -> list[str]:
+def _findings(phenotypes: pd.DataFrame, fitted: Band | None) -> list[str]:
     peaks, exponents = (phenotypes[f"spectrum_{name}"].dropna() for name in ("peak_hz", "exponent"))
     found = [
         f"The spectrum has an alpha peak in {len(peaks)} of {count(len(phenotypes), 'recording')}, "
@@ -60,41 +69,58 @@ def _findings(phenotypes: pd.DataFrame, quality: pd.DataFrame) -> list[str]:
     ]
     if phenotypes["iaf_hz"].notna().any():  # the same measure, which is announced once
         found = []
-    if len(exponents):
+    if fitted and len(exponents):
         found.append(
-            f"The aperiodic exponent, fitted {_fitted(quality)}, is {spread(exponents)}. The fits' "
-            f"R² is {spread(phenotypes['spectrum_r_squared'])}."
+            f"The aperiodic exponent, fitted from {in_hertz(fitted)}, is {spread(exponents)}. The "
+            f"fits' R² is {spread(phenotypes['spectrum_r_squared'])}."
+        )
+    if len(knees := phenotypes["spectrum_knee_hz"].dropna()):
+        found.append(
+            f"The background has a knee in {count(len(knees), 'recording')}, at "
+            f"{spread(knees, 'Hz', '.1f')}. The exponent is that above the knee."
         )
     return found
 
 
-def _fitted(quality: pd.DataFrame) -> str:
-    ranges = quality[["spectrum_low_hz", "spectrum_high_hz"]].dropna().drop_duplicates()
-    if len(ranges) > 1:
-        return "over a range that differs between recordings"
-    return "from {:.3g} to {:.3g} Hz".format(*ranges.iloc[0])
+def _background_text(study: dict[str, Any]) -> str:
+    shape = "without a knee"
+    if study["knee"]:
+        shape = "with a knee, which was fitted jointly with up to three peaks before FOOOF ran"
+    if "n_judged" not in study:
+        return f"The background was a power law {shape}."
+    return (
+        f"A knee clearly improved the fit in {study['n_with_knee']} of "
+        f"{count(study['n_judged'], 'recording')}. All got one if over a third showed it, so "
+        f"the background was a power law {shape}."
+    )
 
 
-def _methods_text(config: dict[str, Any], limits: Limits | None, quality: pd.DataFrame) -> str:
+def _methods_text(
+    config: dict[str, Any],
+    limits: Limits,
+    bands: dict[str, Band],
+    quality: pd.DataFrame,
+    study: dict[str, Any],
+) -> str:
     chosen, place = config["spectrum"], "parcel" if config["space"] == "sources" else "channel"
-    parts = {n: covered(b, limits.passed) if limits else b for n, b in config["bands"].items()}
-    bands = {name: part for name, part in parts.items() if part}
+    fitted = limits.fitted(chosen["fit_range"])
     ends = [end for part in bands.values() for end in part]
     top, windows = max([*ends, chosen["fit_range"][1]]), quality["spectrum_window_s"]
-    gaps = [f"{a:.3g} to {b:.3g} Hz" for a, b in (limits.gaps if limits else ()) if a < top]
+    gaps = [f"{a:.3g} to {b:.3g} Hz" for a, b in limits.gaps if a < top]
     lengths = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (windows.min(), windows.max())))
     return paragraph(
         f"Each {place}'s power spectrum was estimated by Welch's method (Welch, 1967), from Hann "
         f"windows of {lengths} s that overlapped by half and crossed no gap in the good data.",
         bands
         and "Absolute power was its integral over "
-        + listed(f"{name} ({low:.3g} to {high:.3g} Hz)" for name, (low, high) in bands.items())
+        + listed(with_range(name, bands) for name in bands)
         + f", and relative power the share of that from {min(ends):.3g} to {max(ends):.3g} Hz.",
-        quality["spectrum_low_hz"].notna().any()
-        and f"Spectra were fitted {_fitted(quality)} with FOOOF (Donoghue et al., 2020), as a "
-        f"power law without a knee and at most {count(chosen['max_n_peaks'], 'Gaussian peak')}, of "
-        f"at least {10 * chosen['min_peak_height']:g} dB and 2 SD, up to 12 Hz wide. Periodic "
-        "power was the spectrum less the power law, integrated over the fitted part of each band.",
+        fitted
+        and f"Spectra were fitted from {in_hertz(fitted)} with FOOOF (Donoghue et al., 2020), as a "
+        f"background and at most {count(chosen['max_n_peaks'], 'Gaussian peak')}, of at least "
+        f"{10 * chosen['min_peak_height']:g} dB and 2 SD, up to 12 Hz wide. "
+        f"{_background_text(study)} Periodic power was the spectrum less the background, "
+        "integrated over the fitted part of each band.",
         gaps
         and f"Mains lines and notches ({listed(gaps)}) were left out of the fit, and interpolated "
         "for band power.",

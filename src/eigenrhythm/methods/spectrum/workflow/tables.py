@@ -1,53 +1,73 @@
 """A recording's spectra as rows of the group tables."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.bands import band_names
 from eigenrhythm.core.files import read_json
+from eigenrhythm.core.places import Places
 from eigenrhythm.core.storage import read_dataset, settings_of
 from eigenrhythm.methods.spectrum.limits import Limits
 from eigenrhythm.methods.spectrum.measure import squared
 from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, overall, own_summary
+from eigenrhythm.methods.spectrum.workflow.comparable import unlike_the_others
 from eigenrhythm.methods.spectrum.workflow.maps import (
     SpectrumMaps,
     shared_places,
     stacked_map,
-    stands_for_all,
 )
 from eigenrhythm.methods.spectrum.workflow.plan import PREFIX
+from eigenrhythm.pipeline.comparing import places_cautions
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
 from eigenrhythm.pipeline.signals import quality_of
 
 
 def contribution(job: Job, index: int) -> Contribution:
     fit = read_dataset(job.input.spectrum[index])
-    phenotypes = _prefixed({**own_summary(fit), "power_unit": squared(main_unit(fit))})
-    return {"spectrum_peaks": _peak_rows(fit)}, phenotypes, _quality_row(fit), quality_of(fit)
+    return {"spectrum_peaks": _peak_rows(fit)}, _own_row(fit), _quality_row(fit), quality_of(fit)
 
 
 def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
     """The means again, over the places that the recordings have in common. Returns warnings."""
     cautions = list(read_json(job.input.spectrum_range)["cautions"])
     fits = [read_dataset(path) for path in job.input.spectrum]
+    rows, places = common_rows(fits)
+    for row, found in zip(phenotypes, rows, strict=True):
+        row |= found
+    names = [each["name"] for each in job.settings["recordings"]]
+    if unlike := [name for name, fit in zip(names, fits, strict=True) if unlike_the_others(fit)]:
+        cautions.append(
+            f"Filters or short pieces of data keep the spectrum of {some(unlike)} from being "
+            "measured as the others are. The measures that this affects are left empty."
+        )
+    return cautions + places_cautions(places, names)
+
+
+def common_rows(fits: Sequence[xr.Dataset]) -> tuple[list[Row], Places]:
+    """Each recording's phenotypes. Without a whole map, only its alpha frequency stands."""
     places = shared_places(recordings := list(map(SpectrumMaps.of, fits)))
-    if not places.dropped and not places.filled.any():
-        return cautions
-    if not stands_for_all(recordings, places):
-        return [
-            *cautions,
-            "The recordings have few channels in common, so the spectrum's measures are means over "
-            "each one's own channels. Differences in them may come from where those lie.",
-        ]
+    rows = list(map(_own_row, fits))
+    if places.are_own or not places.stand_for_all:
+        return rows, places
     maps = {name: stacked_map(recordings, places, name) for name in recordings[0].maps}
-    unit = {"power_unit": squared(main_unit(places.channels))}
-    for index, (row, fit) in enumerate(zip(phenotypes, fits, strict=True)):
+    main, unit = main_channels(places.channels), main_unit(places.channels)
+    for index, (row, fit) in enumerate(zip(rows, fits, strict=True)):
         own = {name: values[index] for name, values in maps.items()}
-        row |= _prefixed(overall(fit, own, main_channels(places.channels)))
-        if main_unit(places.channels) in fit["signal_unit"].values:
-            row |= _prefixed(unit)
-    return cautions
+        found = overall(fit, own, main & ~places.apart[index])
+        row |= _prefixed(found | dict.fromkeys(unlike_the_others(fit) & set(found), np.nan))
+        if unit in fit["signal_unit"].values:
+            row |= _prefixed({"power_unit": squared(unit)})
+    return rows, places
+
+
+def _own_row(fit: xr.Dataset) -> Row:
+    row, unlike = own_summary(fit), unlike_the_others(fit)
+    row |= dict.fromkeys(unlike & set(row), np.nan)
+    return _prefixed({**row, "power_unit": squared(main_unit(fit))})
 
 
 def _prefixed(row: Row) -> Row:

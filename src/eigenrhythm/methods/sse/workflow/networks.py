@@ -9,7 +9,7 @@ import xarray as xr
 from eigenrhythm.core.bands import Band, in_band
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.modes import Modes
-from eigenrhythm.core.places import Places, common_places
+from eigenrhythm.core.places import Places, channels_of, common_places
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.methods.sse.model import stored_modes
@@ -37,7 +37,7 @@ class _Rhythms:
         stored = read_dataset(path)
         numbers = np.flatnonzero(is_rhythm(stored))
         modes, frequency = stored_modes(stored)[numbers], stored["frequency"].values[numbers]
-        return cls(stored[["channel"]], modes, numbers, frequency, stored["psd"].attrs["units"])
+        return cls(channels_of(stored), modes, numbers, frequency, stored["psd"].attrs["units"])
 
 
 def analyse_bands(job: Job) -> None:
@@ -45,7 +45,7 @@ def analyse_bands(job: Job) -> None:
     rhythms = [_Rhythms.read(path) for path in job.input.sse]
     places = common_places([each.coords for each in rhythms])
     if dropped := sorted(places.dropped):
-        warn(f"Group networks leave out channels that some recordings lack: {', '.join(dropped)}.")
+        warn(f"Group networks leave out channels that many recordings lack: {', '.join(dropped)}.")
     components, scores = [], []
     for (name, band), path in zip(settings["bands"].items(), job.output.pca, strict=True):
         networks, modes = _gather(job.settings["recordings"], rhythms, band, places)
@@ -73,7 +73,7 @@ def _gather(
 ) -> tuple[BandNetworks, list[Row]]:
     features, modes, units = [], [], set()
     for index, (recording, own) in enumerate(zip(recordings, rhythms, strict=True)):
-        for j in np.flatnonzero(in_band(own.frequency, band)).tolist():
+        for j in np.flatnonzero(in_band(own.frequency, band) & ~places.apart[index]).tolist():
             features.append(upper_triangle(places.carried(index, np.abs(own.modes.network(j)))))
             which = {"mode": int(own.numbers[j]), "frequency_hz": own.frequency[j]}
             modes.append(identity(recording) | which)

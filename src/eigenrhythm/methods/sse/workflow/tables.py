@@ -3,17 +3,17 @@
 import numpy as np
 
 from eigenrhythm.core.bands import Band, band_names, in_band
+from eigenrhythm.core.places import Places
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse.estimator import SSE, restore
 from eigenrhythm.methods.sse.model import bands_of
 from eigenrhythm.methods.sse.results import FROM_THE_SIGNAL, is_rhythm
 from eigenrhythm.methods.sse.tested import Tested
-from eigenrhythm.methods.sse.workflow.band_maps import places_of, read_maps
+from eigenrhythm.methods.sse.workflow.band_maps import places_of, read_maps, read_up_to
+from eigenrhythm.pipeline.comparing import bands_top, places_cautions, starts_of
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
 from eigenrhythm.pipeline.signals import quality_of
-
-_LEAST_SHARE = 0.5  # of the smallest set of channels, for the common places to stand for it
 
 
 def contribution(job: Job, index: int) -> Contribution:
@@ -24,22 +24,26 @@ def contribution(job: Job, index: int) -> Contribution:
 
 def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
     """Band power again, over the places that the recordings have in common. Returns warnings."""
-    maps = read_maps(job.input.sse)
-    places = places_of(maps)
+    top = bands_top(starts_of(quality), bands := job.settings["bands"])
+    is_cut = any(top < high for _, high in bands.values())
+    rows, places = common_rows(job.input.sse, top if is_cut else np.inf)
+    for row, found in zip(phenotypes, rows, strict=True):
+        row |= found
     for row, filled in zip(quality, places.filled, strict=True):
         row["n_filled_channels"] = int(filled.sum())
-    if not places.dropped and not places.filled.any():
-        return []
-    if len(places.names) < _LEAST_SHARE * min(len(each.channels) for each in maps):
-        return [
-            "The recordings have few channels in common, so band power is the mean over each "
-            "one's own channels. Differences in it may come from where those lie."
-        ]
-    for index, band in enumerate(maps[0].bands):
-        own = [each.power[index] * (1 if each.stable else np.nan) for each in maps]
-        for row, power in zip(phenotypes, places.maps(own), strict=True):
-            row[f"{band}_power"] = power.mean()
-    return []
+    return places_cautions(places, [each["name"] for each in job.settings["recordings"]])
+
+
+def common_rows(paths: list[str], top: float) -> tuple[list[Row], Places]:
+    """The phenotypes that change with the study's places, and with bands that end by `top`."""
+    places = places_of(maps := read_maps(paths, top))
+    rows = [phenotype_row(restore(read_up_to(path, top))) if top < np.inf else {} for path in paths]
+    if places.stand_for_all and not places.are_own:
+        for index, band in enumerate(maps[0].bands):
+            own = [each.power[index] * (1 if each.stable else np.nan) for each in maps]
+            for row, power in zip(rows, places.maps(own), strict=True):
+                row[f"{band}_power"] = power.mean()
+    return rows, places
 
 
 def mode_rows(sse: SSE) -> list[Row]:
