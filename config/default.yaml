@@ -64,8 +64,8 @@ preprocess:
   units: {}
   # The EEG cap, as standard_1020 or biosemi64. Null: the file's positions, or else 10-05's.
   montage: null
-  # Re-reference EEG to the average. With space: sources this is always done.
-  average_reference: false
+  # Re-reference EEG to the average. auto: if the files' references differ. Sources always do.
+  average_reference: auto
   # auto also finds loose, popping and bridged sensors. amplitude: bad_channel_ratio alone.
   bad_channels: auto
   # Drop a channel whose usual amplitude is this many times its type's median. Null: never.

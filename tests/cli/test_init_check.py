@@ -91,10 +91,13 @@ def test_a_constant_channel_is_left_out(tmp_path, rng, capsys, level):
     assert "Rank: 7\n" in said(capsys, "check", tmp_path / "c.yaml")
 
 
-def test_init_takes_the_average_reference_where_references_differ(tmp_path, rng, capsys):
+def test_init_and_check_announce_the_average_where_references_differ(tmp_path, rng, capsys):
     save(eeg_raw(rng).set_eeg_reference(["C3"], verbose="error"), tmp_path / "data/s1_raw.fif")
     save(eeg_raw(rng).set_eeg_reference(verbose="error"), tmp_path / "data/s2_raw.fif")
-    said(capsys, "init", tmp_path / "data", "-o", config := tmp_path / "c.yaml")
-    assert "reference differs" not in said(capsys, "check", config)
-    config.write_text(config.read_text().replace("reference: true", "reference: false"))
+    config, announced = tmp_path / "c.yaml", "all are brought to the average"
+    assert announced in said(capsys, "init", tmp_path / "data", "-o", config)
+    assert announced in (checked := said(capsys, "check", config))
+    assert "reference differs" not in checked
+    kept = "preprocess:\n  average_reference: false"
+    config.write_text(config.read_text().replace("preprocess:", kept))
     assert "reference differs" in said(capsys, "check", config)

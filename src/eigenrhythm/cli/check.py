@@ -8,6 +8,7 @@ from pathlib import Path
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.grouping import Message, by_kind, by_text, collected_warnings
 from eigenrhythm.pipeline.recording import Recording
+from eigenrhythm.stages.cleaning.choices import AVERAGED, choose
 from eigenrhythm.stages.cleaning.comparison import differences
 from eigenrhythm.stages.cleaning.prepare import require_rate
 from eigenrhythm.stages.inputs.read import read_recording
@@ -46,8 +47,15 @@ def check_study(config_file: Path) -> int:
         problems += [(recording.name, fault) for fault in faults]
         advice = [] if faults else fitness.cautions(found, config, n_parcels)
         notes += [(recording.name, text) for text in (*found.warnings, *caught, *advice)]
-    general += differences({name: each.facts for name, each in surveys.items()})
+    files = {each.name for session in study.sessions.files.values() for each in session}
+    facts = {name: each.facts for name, each in surveys.items() if name in files}
+    choices = choose(facts, config.preprocess.average_reference, config.preprocess.units)
+    problems += [(name, text) for name in facts for text in choices.problems(name)]
+    notes += [(name, text) for name in facts for text in choices.warnings(name)]
+    general += differences(choices.applied(facts))
     _print_plan(study, list(surveys.values()), n_parcels)
+    if choices.average_reference:
+        print(AVERAGED)
     if count := len(general) + len(notes):
         print(f"\n{count} warning(s):", *general, *by_kind(notes), sep="\n- ")
     if problems:

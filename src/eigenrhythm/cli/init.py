@@ -15,7 +15,7 @@ from eigenrhythm.core.files import write_text
 from eigenrhythm.core.grouping import by_kind
 from eigenrhythm.core.passband import Passband
 from eigenrhythm.pipeline.recording import ENTITIES, Recording
-from eigenrhythm.stages.cleaning.comparison import references_differ
+from eigenrhythm.stages.cleaning.choices import AVERAGED, choose
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs.formats.arrays import MissingRate
 from eigenrhythm.stages.inputs.layouts import discover
@@ -51,7 +51,7 @@ def init_study(data: Path, config: Path) -> int:
         lines.append(
             "  sfreq: null # the files do not say their sampling rate: give it here, in Hz"
         )
-    write_text(config, _config_text([*lines, *labels.commented()], proposal, surveys))
+    write_text(config, _config_text([*lines, *labels.commented()], proposal))
     said = [f"Wrote {config} for {len(recordings)} recording(s) of {len(subjects)} participant(s)."]
     said += _about_the_guess(recordings, table) if guessed else []
     said += [*_about_recordings(recordings, surveys), *proposal.remarks(), *labels.printed()]
@@ -76,9 +76,16 @@ def _about_the_guess(recordings: list[Recording], table: Path) -> Iterator[str]:
 
 def _about_recordings(recordings: list[Recording], surveys: list[Survey]) -> list[str]:
     left_out = by_kind((each.name, each.exclude) for each in recordings if each.exclude)
-    usable = zip((each for each in recordings if not each.exclude), surveys, strict=True)
-    warnings = by_kind((each.name, text) for each, seen in usable for text in seen.warnings)
-    return [*(f"Left out: {line}" for line in left_out), *(f"Warning: {line}" for line in warnings)]
+    names = [each.name for each in recordings if not each.exclude]
+    seen = dict(zip(names, surveys, strict=True))
+    choices = choose({name: each.facts for name, each in seen.items()}, "auto", {})
+    warnings = by_kind(
+        (name, text) for name in names for text in (*seen[name].warnings, *choices.warnings(name))
+    )
+    problems = by_kind((name, text) for name in names for text in choices.problems(name))
+    kinds = {"Left out": left_out, "Warning": warnings, "To put right before a run": problems}
+    said = [f"{kind}: {line}" for kind, lines in kinds.items() for line in lines]
+    return said + [AVERAGED] * choices.average_reference
 
 
 def _exclusion_lines(recordings: list[Recording]) -> list[str]:
@@ -170,7 +177,7 @@ def _table_text(recordings: list[Recording], folder: Path, optional: list[str]) 
     return text.getvalue()
 
 
-def _config_text(input_lines: list[str], proposal: Proposal, surveys: list[Survey]) -> str:
+def _config_text(input_lines: list[str], proposal: Proposal) -> str:
     lines = [
         "# Paths are relative to this file. The manual's config page lists every setting.",
         "input:",
@@ -181,7 +188,4 @@ def _config_text(input_lines: list[str], proposal: Proposal, surveys: list[Surve
         "on_error: stop # skip goes on without recordings that cannot be used",
         *proposal.lines(),
     ]
-    if not proposal.atlas and references_differ(each.facts for each in surveys):
-        line = "  average_reference: true # the files' references differ"
-        lines.insert(lines.index("preprocess:") + 1, line)
     return "\n".join(lines) + "\n"

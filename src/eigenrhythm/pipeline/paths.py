@@ -30,6 +30,7 @@ REPORT = "report.html"
 
 LOGS = "logs"
 RESOLVED_CONFIG = "logs/config.json"
+CHOICES = "logs/choices.json"
 RUN_LOG = "logs/workflow.txt"
 CACHE = ".snakemake/cache"
 SHARED_WORK = f"{CACHE}/shared"

@@ -48,6 +48,9 @@ class Plan(Protocol):
     def atlas_sizes(self) -> list[int]:
         """Of the built-in atlases, if the study uses sources."""
 
+    def own_cleaning(self, recording: Recording) -> dict[str, Any]:
+        """Settings of its file alone, which follow from the study's other files."""
+
     def phenotypes(self) -> list[dict[str, str]]:
         """The `column`, `unit` and `description` of each phenotype of the methods that run."""
 

@@ -3,6 +3,7 @@
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from eigenrhythm.stages.inputs.tables.user_tables import read_atlas_labels
 from eigenrhythm.stages.inputs.workflow.listing import list_recordings, require_none
 from eigenrhythm.stages.sources import BUILTIN_ATLASES, annot_files
 from eigenrhythm.study import assembly
+from eigenrhythm.study.choices import StudyChoices
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.parts import METHODS, PARTS, named
 from eigenrhythm.study.report.groups import cells_of
@@ -53,6 +55,7 @@ class Study:
         for text in self.warnings:
             warn(text)
         self.recordings = {each.stem: each for each in listed if not each.exclude}
+        self.choices = StudyChoices(config, chain(*self.sessions.files.values()))
         self.excluded = [each for each in listed if each.exclude]
         self._parts = defaultdict[tuple[Any, ...], list[Recording]](list)
         for each in (each for each in self.recordings.values() if each.is_part):
@@ -239,7 +242,11 @@ class Study:
 
     @property
     def cleaning(self) -> dict[str, Any]:
-        return self.config.preprocess.for_cleaning(self.uses_sources)
+        asked = self.config.preprocess.for_cleaning(self.uses_sources)
+        return asked | {"average_reference": self.choices.average_reference}
+
+    def own_cleaning(self, recording: Recording) -> dict[str, Any]:
+        return self.choices.own_settings(self.sessions.first_of(recording).name)
 
     def anatomy_files(self, wildcards: Any) -> list[str]:
         return _as_inputs(self.recording(wildcards).anatomy_files())
@@ -345,7 +352,9 @@ class Study:
         hidden |= {key.name for part in named(unused) for key in part.keys}
         shown = source.model_dump(include={"conditions", "ignore_markers"})
         shown |= {"hcp": source.hcp.name} if source.hcp else {}
-        return {"input": shown} | self.config.model_dump(mode="json", exclude=hidden)
+        settings = self.config.model_dump(mode="json", exclude=hidden)
+        settings["preprocess"]["average_reference"] = self.choices.average_reference
+        return {"input": shown} | settings
 
     def _check_output(self, recordings: list[Path]) -> None:
         output = self.config.output.resolve()

@@ -33,7 +33,15 @@ def open_study(workflow: Any, given: dict[str, Any]) -> Study:
     except EigenrhythmError as error:
         raise WorkflowError(str(error)) from None
     study.link_inputs()
+    study.choices.may_look = lambda: _runs_jobs(workflow)
     return study
+
+
+def _runs_jobs(workflow: Any) -> bool:
+    """Known only once jobs are planned. A dry run reads no recording, and a job's own Snakemake
+    must go by what the first one chose."""
+    is_executing = workflow.executor_plugin is not None and not workflow.dryrun
+    return bool(workflow.is_main_process and is_executing)
 
 
 def _config(workflow: Any, given: dict[str, Any]) -> Config:

@@ -79,7 +79,7 @@ def survey(
 def _look(
     raw: mne.io.BaseRaw, blocks: Blocks, recording: Recording, settings: CleanSettings
 ) -> Survey:
-    seen = inspect(raw, settings)
+    seen = inspect(raw, settings, enforce=False)
     types, unusable = seen.types, {*raw.info["bads"], *seen.unusable}
     kinds, sfreq = raw.get_channel_types(), raw.info["sfreq"]
     rows = [i for i, name in enumerate(raw.ch_names) if kinds[i] in types and name not in unusable]

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pytest
 
-from eigenrhythm import EigenrhythmWarning
+from eigenrhythm import EigenrhythmError
 from eigenrhythm.stages.cleaning.comparison import differences, references_differ
 from eigenrhythm.stages.cleaning.excerpt import read_excerpt, usual_amplitude
 from eigenrhythm.stages.cleaning.reference import conflict, find_reference
@@ -113,10 +113,10 @@ def test_a_slip_of_the_gain_stands_out_from_people_who_differ():
 
 @pytest.mark.parametrize(("kind", "unit", "size"), [("eeg", "uV", 1e-6), ("mag", "fT", 1e-15)])
 def test_numbers_saved_in_the_wrong_unit(tmp_path, kind, unit, size):
-    raw = mne.io.RawArray(X, mne.create_info(NAMES, RATE, kind), verbose="error")
+    raw = mne.io.RawArray(X.copy(), mne.create_info(NAMES, RATE, kind), verbose="error")
     raw.save(path := tmp_path / "a_raw.fif", verbose="error")
-    with pytest.warns(EigenrhythmWarning, match="too large.*preprocess.units"):
-        wrong = cleaned(path).signal
-    np.testing.assert_allclose(
-        cleaned(path, units={kind: unit}).signal.data / size, wrong.data, atol=1e-9
-    )
+    with pytest.raises(EigenrhythmError, match=f"too large.*preprocess.units: {{{kind}: "):
+        cleaned(path)
+    right = cleaned(raw.apply_function(lambda x: size * x)).signal
+    found = cleaned(path, units={kind: unit}).signal
+    np.testing.assert_allclose(found.data / size, right.data / size, atol=1e-4)

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pytest
 
-from eigenrhythm import EigenrhythmWarning
+from eigenrhythm import EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.stages.inputs.masks import annotated_events
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.inputs.stated import stated_in
@@ -46,13 +46,15 @@ def test_a_missing_unit_is_inferred_aloud_or_set(tmp_path, plain, unit, per_micr
     assert_same(cleaned(path, units={"eeg": unit}).signal, plain)
 
 
-def test_a_wrong_unit_warns_and_the_setting_mends_only_that_file(tmp_path, plain):
+def test_a_wrong_unit_is_refused_and_the_setting_mends_only_that_file(tmp_path, plain):
     wrong, right = (write_edf(tmp_path / f"{u}.edf", traces(X, unit=u)) for u in ("mV", "uV"))
-    with pytest.warns(EigenrhythmWarning, match="too large.*preprocess.units: {eeg: uV}"):
+    with pytest.raises(EigenrhythmError, match=r"too large.*preprocess.units: {eeg: uV}"):
         cleaned(wrong)
     assert_same(cleaned(wrong, units={"eeg": "µV"}).signal, plain)
     assert_same(cleaned(right, units={"eeg": "mV"}).signal, plain)
-    with pytest.warns(EigenrhythmWarning, match="as preprocess.units says.*too large"):
+    with pytest.raises(
+        EigenrhythmError, match=r"too large.*The V of preprocess.units does not mend"
+    ):
         cleaned(wrong, units={"eeg": "V"})
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
-from eigenrhythm.stages.cleaning.reference import BIPOLAR, UNNAMED, conflict
+from eigenrhythm.stages.cleaning.reference import BEYOND_AVERAGING, UNNAMED, conflict
 
 Facts = Mapping[str, Any]
 # People differ up to about threefold from the median, and the least slip of a gain is tenfold.
@@ -36,10 +36,9 @@ def _references(facts: Mapping[str, Facts]) -> list[str]:
         if each.get("reference"):
             groups[each["reference"]].append(name)
     found = "; ".join(f"{reference} in {_some(names)}" for reference, names in groups.items())
-    remedy = "Set preprocess.average_reference: true."
-    if BIPOLAR in groups:
-        remedy = "Bipolar channels cannot be re-referenced: export those recordings against one "
-        remedy += "electrode, or exclude them."
+    remedy = "Set preprocess.average_reference: auto."
+    if groups.keys() & BEYOND_AVERAGING:
+        remedy = "Export them against one electrode, or exclude those that differ."
     return [
         f"The EEG reference differs between recordings, so their power and maps cannot be "
         f"compared: {found}. {remedy}"
@@ -58,11 +57,10 @@ def _amplitudes(facts: Mapping[str, Facts]) -> list[str]:
             for name, size in sizes.items()
             if not 1 / _AMPLITUDE_RATIO <= size / usual <= _AMPLITUDE_RATIO
         ]:
-            setting = "" if kind == "misc" else "set preprocess.units if a unit is wrong, "
             lines.append(
                 f"The amplitude of the {kind} channels is far from the study's median in "
-                f"{_some(far)}. If their unit or gain differs, power cannot be compared: "
-                f"{setting}export them as the others were, or exclude them."
+                f"{_some(far)}. If their gain differs, power cannot be compared: "
+                "export them as the others were, or exclude them."
             )
     return lines
 

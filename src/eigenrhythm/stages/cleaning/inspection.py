@@ -1,20 +1,23 @@
 """What a recording's channels are, before any cleaning. `check` and cleaning both start here."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import mne
 import numpy as np
 
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stages.cleaning import reference
 from eigenrhythm.stages.cleaning.excerpt import is_live, read_excerpt, usual_amplitude
+from eigenrhythm.stages.cleaning.scales import settle_units
 from eigenrhythm.stages.cleaning.settings import CleanSettings
-from eigenrhythm.stages.inputs import channels, roles, units
+from eigenrhythm.stages.inputs import channels, roles
 from eigenrhythm.stages.inputs.stated import Stated, stated_in
 
 Edges = tuple[float | None, float | None]
+
+_LEAST_FOR_A_HEAD = 8  # electrodes; the mean of fewer depends on which they are
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,13 @@ class Inspection:
     notes: list[str]
 
 
-def inspect(raw: mne.io.BaseRaw, settings: CleanSettings) -> Inspection:
-    """Channels are retyped and renamed in place. The data are left alone, and need no loading."""
+def inspect(raw: mne.io.BaseRaw, settings: CleanSettings, enforce: bool = True) -> Inspection:
+    """Channels are retyped and renamed in place. The data are left alone, and need no loading.
+
+    Without `enforce`, it is for the caller to judge the units, along with other files'.
+    """
+    if settings.refusal:
+        raise DataError(settings.refusal)
     stated, in_file = stated_in(raw), list(raw.ch_names)
     asked = roles.asked_roles(in_file, settings.channel_roles)
     notes = [*stated.notes, *channels.infer_types(raw, asked, settings.channel_types)]
@@ -48,10 +56,12 @@ def inspect(raw: mne.io.BaseRaw, settings: CleanSettings) -> Inspection:
     unusable = _unusable(excerpt, rows, stated, min(settings.sfreq, raw.info["sfreq"]), brain)
     rows = [row for row in rows if row not in unusable]
     good = [row for row in rows if raw.ch_names[row] not in raw.info["bads"]]
-    scales, unit_notes = _scales(raw, excerpt, good, stated, settings)
+    found = settle_units(raw, excerpt, good, stated, settings, enforce)
+    scales, unusable = found.scales, unusable | found.unusable
+    rows, good = ([row for row in each if row not in unusable] for each in (rows, good))
     excerpt *= scales[:, None, None]
 
-    sfreq, facts = raw.info["sfreq"], dict[str, Any]()
+    sfreq, facts = raw.info["sfreq"], dict[str, Any](sizes=list(map(asdict, found.sizes)))
     sizes = {k: usual_amplitude(excerpt[[r for r in good if kinds[r] == k]], sfreq) for k in types}
     facts["amplitudes"] = {kind: size for kind, size in sizes.items() if size}
     if eeg := [row for row in rows + spare if before[row] == "eeg"]:
@@ -60,6 +70,8 @@ def inspect(raw: mne.io.BaseRaw, settings: CleanSettings) -> Inspection:
         live = {raw.ch_names[row] for row in eeg if is_live(excerpt[[row]]).any()}
         facts["reference"] = _in_force(recorded, raw.info, settings)
         facts["live_midline"] = sorted(live & {"FCz", "Cz", "CPz"})
+        scalp = sorted(raw.ch_names[row] for row in eeg if row in rows)
+        facts["few_electrodes"] = scalp if len(scalp) < _LEAST_FOR_A_HEAD else []
         if recorded not in (None, reference.UNNAMED):
             notes.append(f"The EEG's reference in the file is {recorded}.")
     return Inspection(
@@ -68,7 +80,7 @@ def inspect(raw: mne.io.BaseRaw, settings: CleanSettings) -> Inspection:
         {raw.ch_names[row]: float(scales[row]) for row in rows if scales[row] != 1},
         dict(zip(raw.ch_names, stated.filters or [], strict=False)),
         facts,
-        notes + unit_notes,
+        notes + found.notes,
     )
 
 
@@ -83,24 +95,9 @@ def _unusable(
     }
 
 
-def _scales(
-    raw: mne.io.BaseRaw, excerpt: Array, rows: list[int], stated: Stated, settings: CleanSettings
-) -> tuple[Array, list[str]]:
-    """Channels of one type and one stated unit are judged together."""
-    scales, kinds, notes = np.ones(len(excerpt)), raw.get_channel_types(), list[str]()
-    if stated.units is None:  # it comes from no file
-        return scales, notes
-    groups = defaultdict[tuple[str, float | None], list[int]](list)
-    for row in rows:
-        groups[kinds[row], stated.units[row]].append(row)
-    for (kind, unit), members in groups.items():
-        if amplitude := usual_amplitude(excerpt[members], raw.info["sfreq"]):
-            scales[members], said = units.settle(kind, amplitude, unit, settings.units)
-            notes += said
-    return scales, notes
-
-
 def _in_force(recorded: str | None, info: mne.Info, settings: CleanSettings) -> str | None:
     projected = any("average eeg reference" in each["desc"].lower() for each in info["projs"])
     averaged = projected or settings.average_reference or settings.for_sources
-    return reference.AVERAGE if averaged and recorded != reference.BIPOLAR else recorded
+    return (
+        reference.AVERAGE if averaged and recorded not in reference.BEYOND_AVERAGING else recorded
+    )

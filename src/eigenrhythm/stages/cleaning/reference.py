@@ -11,6 +11,8 @@ from eigenrhythm.stages.inputs.caps import scalp_names
 
 AVERAGE = "the average"
 BIPOLAR = "neighbouring electrodes (bipolar)"
+_OWN_SIDE = "one ear or mastoid for each side"
+BEYOND_AVERAGING = (BIPOLAR, _OWN_SIDE)  # their channels share no one reference
 UNNAMED = "an unnamed electrode"
 _HIGH, _LOW = f"{UNNAMED} near the vertex", f"{UNNAMED} low on the head, such as an ear"
 _EARS = "the ears or mastoids"
@@ -130,7 +132,7 @@ def _from_names(names: list[str]) -> str | None:
     ending, count = endings.most_common(1)[0]
     sides = [sum(endings[name] for name in side) for side in (_LEFT, _RIGHT)]
     if min(sides) > 0.25 * endings.total():
-        return "one ear or mastoid for each side"
+        return _OWN_SIDE
     if 2 * count > endings.total():
         return _from_text(ending)
     return BIPOLAR if 2 * len(scalp_names(list(endings))) > len(endings) else None

@@ -1,6 +1,7 @@
 """What cleaning is asked to do. The config's `preprocess` section describes each."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class CleanSettings:
     channel_roles: dict[str, str] = field(default_factory=dict)
     muscle: str | None = None
     bad_channels: str = "amplitude"
+    # What a study has found of this file, beside its others.
+    unit_verdicts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    refusal: str = ""
 
     @property
     def wants_components(self) -> bool:

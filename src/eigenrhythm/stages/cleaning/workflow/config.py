@@ -75,8 +75,8 @@ class Preprocess(Section):
     """The unit of files that state none, or an impossible one, as {eeg: uV}. Others keep theirs."""
     montage: str | None = None
     """The EEG cap, as standard_1020 or biosemi64. Null: the file's positions, or else 10-05's."""
-    average_reference: bool = False
-    """Re-reference EEG to the average. With space: sources this is always done."""
+    average_reference: Literal["auto"] | bool = "auto"
+    """Re-reference EEG to the average. auto: if the files' references differ. Sources always do."""
     bad_channels: Literal["auto", "amplitude"] = "auto"
     """auto also finds loose, popping and bridged sensors. amplitude: bad_channel_ratio alone."""
     bad_channel_ratio: Ratio | None = 8.0
@@ -108,7 +108,9 @@ class Preprocess(Section):
 
     def for_cleaning(self, for_sources: bool) -> dict[str, Any]:
         """The settings that are the same for every recording."""
-        return self.model_dump(mode="json", exclude={"overrides"}) | {"for_sources": for_sources}
+        given = self.model_dump(mode="json", exclude={"overrides"})
+        averaged = self.average_reference is True  # it is for a study to settle auto
+        return given | {"average_reference": averaged, "for_sources": for_sources}
 
     @field_validator("units", mode="before")
     @classmethod

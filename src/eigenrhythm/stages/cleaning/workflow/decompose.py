@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +52,10 @@ def _samples(job: Job, cleaning: CleanSettings) -> Iterator[tuple[str, Sample]]:
     inputs, files = list(job.input.recordings), job.settings["files"]
     for each in files:
         own, inputs = inputs[: each["n_inputs"]], inputs[each["n_inputs"] :]
+        settings = replace(cleaning, **each.get("cleaning", {}))
         try:
             with warnings.catch_warnings(action="ignore", category=EigenrhythmWarning):
-                sample = _sample(open_file(own, each), cleaning, each["corrections"], len(files))
+                sample = _sample(open_file(own, each), settings, each["corrections"], len(files))
         except DataError as error:
             print(f"{each['file']} is not used: {error}")
             continue

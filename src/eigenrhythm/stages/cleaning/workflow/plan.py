@@ -28,7 +28,8 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
         }
     recording = study.recording(wildcards)
     corrections = {"corrections": own} if (own := study.sessions.corrections(recording)) else {}
-    return {"cleaning": study.cleaning, **_file_settings(study, recording), **corrections}
+    cleaning = study.cleaning | study.own_cleaning(recording)
+    return {"cleaning": cleaning, **_file_settings(study, recording), **corrections}
 
 
 def _file_settings(study: Plan, recording: Recording) -> dict[str, Any]:
@@ -45,6 +46,7 @@ def _channels(study: Plan, recording: Recording) -> dict[str, Any]:
     """With the number of the rule's inputs that are this file's."""
     own = study.sessions.corrections(recording)
     return {
+        **({"cleaning": chosen} if (chosen := study.own_cleaning(recording)) else {}),
         "corrections": {name: own[name] for name in own if name.endswith("_channels")},
         "n_inputs": len(study.recording_files({"recording": recording.stem})),
     }

@@ -1,0 +1,93 @@
+"""The study's choices of reference and units, as planning knows them.
+
+They are settings of each cleaning job, so a job runs again only if its own have changed. A rule
+that made them would repeat everyone's cleaning for each new person. The files are looked at by
+another process, since planning imports no reader.
+"""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from eigenrhythm.core.errors import EigenrhythmError
+from eigenrhythm.core.files import read_json
+from eigenrhythm.core.version import __version__
+from eigenrhythm.pipeline import paths
+from eigenrhythm.pipeline.job import job_environment
+from eigenrhythm.pipeline.recording import Recording
+from eigenrhythm.study.config import Config
+
+# What `inspect` reads.
+_SETTINGS = {"sfreq", "channel_types", "channel_roles", "montage", "average_reference", "units"}
+
+
+class StudyChoices:
+    """Until `may_look` says otherwise, they are those of the last run."""
+
+    def __init__(self, config: Config, files: Iterable[Recording]) -> None:
+        self.may_look: Callable[[], bool] = lambda: False
+        self._config, self._files = config, list(files)
+
+    @property
+    def average_reference(self) -> bool:
+        asked = self._config.preprocess.average_reference
+        return bool(self._stored.get("average_reference") if asked == "auto" else asked)
+
+    def own_settings(self, file: str) -> dict[str, Any]:
+        return dict(self._stored.get("files", {}).get(file, {}).get("settings", {}))
+
+    @cached_property
+    def _stored(self) -> dict[str, Any]:
+        if len(self._files) < 2 or self._config.simulation:
+            return {}
+        stored = read_choices(self._config)
+        if not self.may_look():
+            return stored
+        settings = self._config.preprocess.model_dump(mode="json", include=_SETTINGS)
+        shared = [__version__, self._config.space, settings]
+        states = {each.name: _state(each, shared) for each in self._files}
+        if states == {name: each["state"] for name, each in stored.get("files", {}).items()}:
+            return stored
+        self._look(states)
+        return read_choices(self._config)
+
+    def _look(self, states: dict[str, str]) -> None:
+        files = {
+            each.name: {
+                "state": states[each.name],
+                "path": str(each.path),
+                "sfreq": each.sfreq,
+                "events": each.events and str(each.events),
+            }
+            for each in self._files
+        }
+        done = subprocess.run(
+            [sys.executable, "-m", "eigenrhythm.study.look"],
+            input=json.dumps({"config": self._config.model_dump(mode="json"), "files": files}),
+            env=os.environ | job_environment(),
+            text=True,
+        )
+        if done.returncode:
+            raise EigenrhythmError(
+                "The recordings' references and units could not be compared. Run eigenrhythm check."
+            )
+
+
+def read_choices(config: Config) -> dict[str, Any]:
+    """A file that is missing or broken is made again, with the same choices."""
+    with suppress(OSError, ValueError, EigenrhythmError):
+        return read_json(config.output / paths.CHOICES)
+    return {}
+
+
+def _state(recording: Recording, shared: list[Any]) -> str:
+    files = [*recording.files(), *([str(recording.events)] if recording.events else [])]
+    found = [os.stat(file) for file in files if os.path.exists(file)]
+    state = [shared, recording.sfreq, [(each.st_size, each.st_mtime_ns) for each in found]]
+    return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
