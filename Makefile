@@ -60,6 +60,7 @@ validate: reference
 
 bench: reference
 	$(BIN)/python -m benchmarks.permutation
+	$(BIN)/python -m benchmarks.cleaning
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.dry_run
 	kept=$$(mktemp -d) && $(BIN)/python -m benchmarks.demo $$kept/demo && \

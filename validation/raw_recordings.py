@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from eigenrhythm.stages.inputs.channels import infer_types, normalise_eeg
+from eigenrhythm.stages.inputs.formats.pieces import joined
 from eigenrhythm.stages.inputs.read import read_recording
 from tests import artefacts
 from tests.helpers import TEN_TWENTY
@@ -19,6 +20,12 @@ def scalp(path, names=TEN_TWENTY):
     normalise_eeg(raw, None)
     data = raw.get_data(names)[:, : -round(3 * raw.info["sfreq"])]
     return mne.io.RawArray(data, mne.create_info(names, raw.info["sfreq"], "eeg"), verbose="error")
+
+
+def as_raw(signal):
+    """For an estimator, with its gaps."""
+    kind = "eeg" if "eeg" in signal.ch_types else "misc"
+    return joined(list(signal.segments()), mne.create_info(signal.ch_names, signal.sfreq, kind))
 
 
 @cache

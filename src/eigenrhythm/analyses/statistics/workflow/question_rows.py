@@ -1,6 +1,7 @@
 """The rows of a study that a question is asked of, and what a reader should know about them."""
 
 import re
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, cast
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow import variables
+from eigenrhythm.analyses.statistics.workflow.burden import burden_notes, burden_of
 from eigenrhythm.analyses.statistics.workflow.lengths import require_equal_lengths
 from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order
 from eigenrhythm.analyses.statistics.workflow.question_maps import (
@@ -19,6 +21,7 @@ from eigenrhythm.analyses.statistics.workflow.question_range import NARROWED, Ra
 from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in
 from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.common_range import common_top, reaches
+from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.text import nearest
@@ -52,6 +55,7 @@ class StudyRows:
         quality = pd.DataFrame(index=range(len(self._recordings)))
         if path := getattr(job.input, "quality", None):
             self._recordings[_SECONDS] = (quality := read_table(path))["good_s"]
+        self._burden = burden_of(quality) if path else None
         self._ranges = Ranges.of(job.settings, self.bands, quality)
         self._narrowed = cache(partial(narrowed, job.input, self._ranges))
         self._people = job.settings["participants"]
@@ -125,6 +129,24 @@ class StudyRows:
         if len(rows) and _SECONDS in rows:
             require_equal_lengths(formula, rows, rows[_SECONDS], self._length_bound, self._cells)
         return rows, counts, notes + [UNRELIABLE] * self._has_unreliable_score(columns)
+
+    def burden_notes(
+        self, question: Question, rows: pd.DataFrame, reference: dict[str, str]
+    ) -> list[str]:
+        """A mode's frequency and scores vary within a recording, and its quality does not."""
+        rows, formula = rows.drop_duplicates(_POSITION), question.formula
+        terms = tuple(term for term in formula.terms if not any(map(self._is_of_modes, term)))
+        if self._burden is None or rows.empty or not terms:
+            return []
+        own = self._burden.loc[rows[_POSITION]]
+        notes = burden_notes(replace(formula, terms=terms), rows, own, reference)
+        for note in notes:
+            warn(f"In {question.name}, {note}.")
+        return notes
+
+    def _is_of_modes(self, variable: Variable) -> bool:
+        column = variable.column
+        return column == variables.FREQUENCY or bool(variables.score_of(column, self.bands))
 
     def _within_edges(
         self, formula: Formula, table: pd.DataFrame

@@ -64,6 +64,7 @@ def _answers(
     formula, shared, means = question.formula, Row(), list[Row]()
     try:
         rows, shared, notes = study.select(question)
+        notes += study.burden_notes(question, rows, settings["reference"])
         shared["outcome_unit"] = _outcome_unit(formula, rows, settings["phenotypes"], study.bands)
         if is_map(formula.outcome):
             test = cluster_answers if formula.outcome.column == SPECTRUM_MAP else _map_answers

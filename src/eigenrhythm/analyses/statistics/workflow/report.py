@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow import text
+from eigenrhythm.analyses.statistics.workflow.burden import UNEQUAL_BURDEN
 from eigenrhythm.analyses.statistics.workflow.cluster_answers import CLUSTERS
 from eigenrhythm.analyses.statistics.workflow.cluster_text import (
     CAVEAT,
@@ -22,7 +23,7 @@ from eigenrhythm.stats.reliability import UNRELIABLE
 from eigenrhythm.stats.rows import UNEVEN_LOSS
 
 _MAX_MAPS, _MAX_TASKS = 3, 2  # on the page, of a question's maps and of tasks; the folder has all
-_WARNINGS = (UNEVEN_LOSS, UNRELIABLE)
+_WARNINGS = (UNEVEN_LOSS, UNEQUAL_BURDEN, UNRELIABLE)
 _TEXT = (
     "term",
     "contrast",
