@@ -62,6 +62,7 @@ dependencies:
       - "pyparsing==3.3.4"
       - "python-dateutil==4.0.0"
       - "python-picard==0.8.2"
+      - "pyxdf==1.17.5"
       - "pyyaml==6.0.5"
       - "requests==2.34.2"
       - "scikit-image==0.26.0"
