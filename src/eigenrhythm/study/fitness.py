@@ -5,7 +5,7 @@ import numpy as np
 from eigenrhythm.core.mvar import require_data, seconds_needed
 from eigenrhythm.core.signal import require_duration
 from eigenrhythm.methods.sse.model import MIN_SAMPLES_PER_PARAMETER, whole_trials
-from eigenrhythm.methods.sse.suitability import rate_advice
+from eigenrhythm.methods.sse.suitability import rate_note
 from eigenrhythm.methods.sse.workflow.config import SSE
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.survey import Survey
@@ -22,7 +22,7 @@ def cautions(found: Survey, config: Config, n_parcels: int | None) -> list[str]:
     if "sse" not in config.methods:
         return []
     seconds, size = _model_size(found, config, n_parcels)
-    notes = [rate_advice(found.passband, config.preprocess.sfreq)]
+    notes = [rate_note(found.passband, config.preprocess.sfreq, config.section(SSE).order)]
     if seconds < (advisable := seconds_needed(*size, MIN_SAMPLES_PER_PARAMETER)):
         notes.append(f"It has {seconds:g} s, and {advisable:g} s are advisable for this model.")
     notes.append(whole_trials(found.spans, config.section(SSE).epoch_duration)[1])

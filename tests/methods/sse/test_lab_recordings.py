@@ -1,7 +1,5 @@
 """Recordings as labs keep them: filtered, with mains and drifts, short, or of children."""
 
-import re
-
 import mne
 import numpy as np
 import pytest
@@ -9,7 +7,6 @@ from scipy import signal as scipy_signal
 
 import eigenrhythm
 from eigenrhythm import SSE, EigenrhythmWarning
-from eigenrhythm.core.filters import resample
 from eigenrhythm.methods.sse import surrogates
 from eigenrhythm.methods.sse.nuisance import nuisance_sources
 from eigenrhythm.methods.sse.null import permutation_null
@@ -133,19 +130,50 @@ def test_a_band_from_zero_tests_slow_poles_too(rng):
     assert fit(data, band=(0, 60)).modes_["significant"][0]
 
 
-def test_low_passed_data_get_advice_that_restores_the_result(clean):
+def test_low_passed_data_keep_their_rhythm(clean):
     filtered = mne.filter.filter_data(DATA, 120, None, 30, verbose="error")
-    with pytest.warns(EigenrhythmWarning, match="low-pass") as caught:
-        fit(filtered, n_permutations=19)
-    sfreq, order = map(
-        int, re.search(r"sfreq: (\d+) and sse.order: (\d+)", str(caught[0].message)).groups()
+    with pytest.warns(EigenrhythmWarning, match="fitted at 60 Hz with order 6"):
+        sse = fit(filtered)
+    before, after = phenotype_row(clean), phenotype_row(sse)
+    for name in ("alpha_n_modes", "alpha_damping_time_s", "alpha_power"):
+        assert after[name] == pytest.approx(before[name], rel=0.15)
+    assert sse.threshold_ < 1.3 * clean.threshold_
+
+
+@pytest.mark.parametrize(("size", "damping_time"), [(3, 0.4), (20, 1.0)])
+def test_strong_rhythms_in_every_channel_are_found(rng, size, damping_time):
+    rhythms = [
+        oscillator(rng, 10, damping_time, 120, (7200,)),
+        oscillator(rng, 21, 0.2, 120, (7200,)),
+    ]
+    patterns = np.column_stack([np.linspace(0.3, 1, 8), np.resize([1, -0.7], 8)])
+    row = phenotype_row(fit(size * patterns @ rhythms + pink_noise(rng, 120, (8, 7200))))
+    assert [row[f"{band}_n_modes"] for band in ("theta", "alpha", "beta")] == [0, 1, 1]
+
+
+def test_channels_that_all_ring_alike_have_no_count(rng):
+    row = phenotype_row(fit(oscillator(rng, 10, 0.4, 120, (8, 7200))))
+    assert np.isnan(row["alpha_n_modes"])
+    assert row["beta_n_modes"] == 0
+
+
+@pytest.mark.parametrize("size", [1, 0.4])
+def test_the_damping_phenotype_does_not_follow_amplitude(rng, size):
+    rhythm = np.outer([1, 0.8, 0.6, 0.3, 0, 0, 0, 0], oscillator(rng, 10, 0.4, 120, (28_800,)))
+    row = phenotype_row(fit(size * rhythm + pink_noise(rng, 120, (8, 28_800)), n_permutations=19))
+    assert row["alpha_damping_time_s"] == pytest.approx(0.4, rel=0.25)
+
+
+def test_coherence_does_not_depend_on_the_length(rng):
+    """The coupling changes its sign every minute, which one model of all the data would cancel."""
+    data = rng.standard_normal((4, 14_400))
+    data[1] += np.repeat([1, -1], 7200) * data[0]
+    whole, minute = (
+        fit(part, n_permutations=1, alpha=0.5).model_["band_coherence"].sel(band="beta").values
+        for part in (data, data[:, :7200])
     )
-    assert (sfreq, order) == (60, 6)
-    before, after = (
-        phenotype_row(each)
-        for each in (clean, fit(resample(filtered, 120, sfreq), sfreq, order=order))
-    )
-    assert after["alpha_damping_time_s"] == pytest.approx(before["alpha_damping_time_s"], rel=0.15)
+    assert [whole[0, 1], minute[0, 1]] == pytest.approx([0.5, 0.5], abs=0.05)
+    assert whole[2:, :2].mean() == pytest.approx(minute[2:, :2].mean(), rel=0.35)
 
 
 def test_power_does_not_depend_on_the_length(rng):

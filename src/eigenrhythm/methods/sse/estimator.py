@@ -26,9 +26,9 @@ from eigenrhythm.methods.sse import results
 from eigenrhythm.methods.sse.dominant import with_rhythms_turned_down
 from eigenrhythm.methods.sse.model import (
     PAIR,
+    as_modelled,
     bands_of,
     cut_epochs,
-    epoch_duration_for,
     fit_model,
     stored_model,
 )
@@ -130,13 +130,14 @@ class SSE(Estimator):
     def fit(self, inst: Any, sfreq: float | None = None) -> "SSE":
         """Fit to an ``mne.io.Raw``, an ``mne.Epochs``, or an array with its ``sfreq``.
 
-        An array is ``channels x times`` or ``epochs x channels x times``. Nothing is filtered or
-        resampled. Projectors are applied, and bad channels and spans are left out.
+        An array is ``channels x times`` or ``epochs x channels x times``. Projectors are applied,
+        and bad channels and spans are left out. Nothing is filtered. Data whose upper frequencies
+        are empty are fitted at a lower rate, with lags that span the same time.
         """
         settings = self._settings()
-        signal = as_signal(inst, sfreq)
-        duration = settings["epoch_duration"] = epoch_duration_for(signal, self.epoch_duration)
-        model = fit_model(signal, settings["order"], duration, checked_bands(self.bands))
+        signal, settings = as_modelled(as_signal(inst, sfreq), settings)
+        bands = checked_bands(self.bands)
+        model = fit_model(signal, settings["order"], settings["epoch_duration"], bands)
         null = null_array(signal, model.attrs["rank"], settings, self.n_jobs)
         return self._adopt(model, null, settings, signal=signal)
 

@@ -1,6 +1,7 @@
 """The MVAR model of one recording, with its diagnostics and Fourier spectra, as a Dataset."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -44,11 +45,15 @@ def whole_trials(seconds: Array, epoch_duration: float) -> tuple[float, str]:
     )
 
 
-def epoch_duration_for(signal: Signal, asked: float) -> float:
-    duration, caution = whole_trials(signal.lengths / signal.sfreq, asked)
-    if caution:
-        warn(caution)
-    return duration
+def as_modelled(
+    signal: Signal, settings: dict[str, Any], quietly: bool = False
+) -> tuple[Signal, dict[str, Any]]:
+    """The signal at the rate that is fitted, and the settings with the order and epochs for it."""
+    signal, order, of_rate = suitability.at_suitable_rate(signal, settings["order"])
+    duration, of_epochs = whole_trials(signal.lengths / signal.sfreq, settings["epoch_duration"])
+    for note in filter(None, () if quietly else (of_rate, of_epochs)):
+        warn(note)
+    return signal, settings | {"order": order, "epoch_duration": duration}
 
 
 def fit_model(
@@ -69,13 +74,11 @@ def fit_model(
         _quality(model, epochs),
         _spectra(model, epochs, signal.unit, bands),
     ]
-    signal, facts = suitability.measured(signal, passband := measure_passband(signal))
+    signal, facts = suitability.measured(signal, measure_passband(signal))
     iaf = peak_frequency(signal.in_one_unit(), search_range(bands["alpha"]))
     fitted = xr.merge(parts).assign_coords(coords).assign(iaf=((), iaf, {"units": "Hz"}))
     fitted.attrs = facts | {"rank": rank, "unit": signal.unit}
     fitted = _with_modes(fitted)
-    if advice := suitability.rate_advice(passband, signal.sfreq):
-        warn(advice)
     _warn_of_weak_fit(fitted, signal)
     return fitted
 

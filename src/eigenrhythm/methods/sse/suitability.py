@@ -1,16 +1,18 @@
 """Whether a sampling rate suits the frequencies that a recording holds, and which would."""
 
 import math
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from eigenrhythm.core.mains import mains_lines
-from eigenrhythm.core.passband import Passband, with_measured_edges
+from eigenrhythm.core.passband import Passband, measure_passband, with_measured_edges
 from eigenrhythm.core.signal import Signal
 
 LAG_SECONDS = 0.1  # the past that the default model sees: 12 lags at 120 Hz
-_LOWEST_RATE = 10.0
+_LOWEST_RATE, _LOWEST_ORDER = 10.0, 4
 
 
 def rate_for(passband: Passband) -> float:
@@ -22,20 +24,47 @@ def rate_for(passband: Passband) -> float:
 
 
 def order_for(sfreq: float) -> int:
-    return max(round(LAG_SECONDS * sfreq), 4)
+    return max(round(LAG_SECONDS * sfreq), _LOWEST_ORDER)
 
 
-def rate_advice(passband: Passband, sfreq: float) -> str:
-    """Why the rate does not suit the data, and what to set; or an empty string."""
-    if passband.suits(sfreq):
+def _order_at(rate: float, sfreq: float, order: int) -> int:
+    """The lags that span the same time."""
+    return max(round(order * rate / sfreq), min(order, _LOWEST_ORDER))
+
+
+def rate_note(passband: Passband, sfreq: float, order: int) -> str:
+    """That the model is fitted at another rate, and why; or an empty string."""
+    if passband.suits(sfreq) or (rate := rate_for(passband)) >= sfreq:
         return ""
-    rate = rate_for(passband)
+    lags = _order_at(rate, sfreq, order)
     return (
         f"The data are low-pass filtered or upsampled, and hold little above about {rate / 2:g} "
-        f"Hz. At {sfreq:g} Hz the model fills the empty band with long poles, which inflates "
-        f"damping times and can hide rhythms. Set preprocess.sfreq: {rate:g} and sse.order: "
-        f"{order_for(rate)}, or in Python resample to {rate:g} Hz and use order={order_for(rate)}."
+        f"Hz, so the eigenmodes' model is fitted at {rate:g} Hz with order {lags}. To treat all "
+        f"recordings of a study alike, set preprocess.sfreq: {rate:g} and sse.order: {lags}."
     )
+
+
+def at_suitable_rate(signal: Signal, order: int) -> tuple[Signal, int, str]:
+    """Without an empty band, which a model fills with long poles that then hide the rhythms.
+
+    Also gives the order for that rate, and the `rate_note`.
+    """
+    passband = measure_passband(signal)
+    if not (note := rate_note(passband, signal.sfreq, order)):
+        return signal, order, note
+    from eigenrhythm.core.filters import resample
+
+    rate, kept = rate_for(passband), signal.lengths > signal.sfreq / _LOWEST_RATE
+    segments = [resample(each, signal.sfreq, rate) for each in compress(signal.segments(), kept)]
+    slower = replace(
+        signal,
+        data=np.hstack(segments),
+        sfreq=rate,
+        lengths=np.array([each.shape[1] for each in segments]),
+        onsets=signal.onsets[kept],
+        recorded_sfreq=signal.recorded_sfreq or signal.sfreq,
+    )
+    return slower, _order_at(rate, signal.sfreq, order), note
 
 
 def measured(signal: Signal, passband: Passband) -> tuple[Signal, dict[str, Any]]:

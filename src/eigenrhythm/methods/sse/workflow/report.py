@@ -40,13 +40,13 @@ _CLEAR = 0.25  # of the largest loading
 
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     modes, bands = read_table(job.input.modes), _bands(job)
-    epochs = sorted(set(read_table(job.input.quality)["epoch_s"]))
+    quality = read_table(job.input.quality)
     findings = _rhythms(phenotypes, job.settings["config"]["bands"]) + [
         text for band in bands for text in _networks(band)
     ]
     return {
         **figures_of(job.input.sse_group_figures, job.input.sse_figures),
-        **prose(findings, _methods_text(job.settings["config"], bands, epochs)),
+        **prose(findings, _methods_text(job.settings["config"], bands, quality)),
         "title": "Eigenmodes",
         "recording_caption": _RECORDING_CAPTION,
         "recording_tables": by_recording(job, _with_intervals(modes), _HEADERS),
@@ -128,13 +128,15 @@ def _networks(band: dict[str, Any]) -> list[str]:
     return found + slope_findings(band["slopes"], components)
 
 
-def _methods_text(config: dict[str, Any], bands: list[dict[str, Any]], epochs: list[float]) -> str:
+def _methods_text(
+    config: dict[str, Any], bands: list[dict[str, Any]], quality: pd.DataFrame
+) -> str:
     sse, group = config["sse"], config["group"]
     place = "parcel" if config["space"] == "sources" else "channel"
     estimated = [band for band in bands if band["status"] == ESTIMATED]
     named = ["{} ({:g} to {:g} Hz)".format(band["band"], *band["limits"]) for band in estimated]
     lengths, (low, high) = (
-        " or ".join(f"{each:g}" for each in epochs),
+        " or ".join(f"{each:g}" for each in sorted(set(quality["epoch_s"]))),
         search_range(config["bands"]["alpha"]),
     )
     by_person = any(band["participant_split"] == ESTIMATED for band in estimated)
@@ -143,6 +145,12 @@ def _methods_text(config: dict[str, Any], bands: list[dict[str, Any]], epochs: l
         f"recording's {place}s by least squares within {lengths} s epochs, and "
         "decomposed into spatio-spectral eigenmodes (Quinn et al., 2021), each with a frequency, "
         "a damping time and a network.",
+        *(
+            f"In {count(len(own), 'recording')} whose upper frequencies were empty, the model had "
+            f"order {order} at {rate:g} Hz."
+            for (rate, order), own in quality.groupby(["model_sfreq_hz", "model_order"])
+            if rate != config["preprocess"]["sfreq"]
+        ),
         "Only modes from {:g} to {:g} Hz were tested.".format(*sse["band"])
         if sse["band"]
         else f"Only modes from {SLOWEST_HZ:g} Hz up were tested.",
@@ -151,6 +159,8 @@ def _methods_text(config: dict[str, Any], bands: list[dict[str, Any]], epochs: l
         f"{place}s, which controls the family-wise error within a recording (Nichols and Holmes, "
         f"2002). Modes were significant at p ≤ {sse['alpha']:g}. Those at a filter's edge or the "
         "mains frequency, and unstable ones, were left out of the data and the surrogates alike. "
+        "Where a rhythm filled nearly every "
+        f"{place}, its pattern was scaled down before shuffling, which leaves the poles unchanged. "
         "Intervals of frequency and damping time came from the coefficients' covariance (Neumaier "
         "and Schneider, 2001). Damping times were corrected for noise by fitting a damped "
         "oscillator and a power-law background to each mode's spatially filtered spectrum, by the "

@@ -98,6 +98,8 @@ def quality_row(sse: SSE) -> Row:
         "aic_order": int(model["aic"].idxmin()),
         "bic_order": int(model["bic"].idxmin()),
         "threshold_s": sse.threshold_,
+        "model_sfreq_hz": model.attrs["sfreq"],
+        "model_order": model.sizes["lag"],
         "epoch_s": sse.epoch_duration,
         "lowpass_hz": model.attrs.get("lowpass", np.nan),
     }
