@@ -13,6 +13,7 @@ from eigenrhythm import EigenrhythmError, EigenrhythmWarning, GPDecomposition
 from eigenrhythm.methods.gp.fitted import fit_kernels
 from eigenrhythm.methods.gp.kernels import Kernel
 from eigenrhythm.methods.gp.settings import checked_settings
+from eigenrhythm.methods.gp.workflow.tables import phenotype_row
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.simulate.signals import oscillator
 from tests.helpers import examples
@@ -242,8 +243,21 @@ def test_the_manuals_example_finds_what_it_plants(tmp_path, monkeypatch):
     [("", [True, True]), ("weak", [False, False]), ("decay at limit", [True, False])],
 )
 def test_phenotypes_leave_out_what_is_no_estimate(flag, known):
-    from eigenrhythm.methods.gp.workflow.tables import phenotype_row
-
     values = {"frequency_hz": 10.0, "decay_time_s": 0.2, "variance_share": 0.1}
     row = phenotype_row([{"component": "oscillator", "flag": flag, **values}])
     assert np.isfinite(list(row.values())).tolist() == [*known, True]
+
+
+@pytest.mark.parametrize(
+    ("component", "flag", "highpass", "is_known"),
+    [
+        ("first_order", "", 0.5, True),
+        ("first_order", "", 1.0, False),
+        ("oscillator", "", 1.0, True),
+        ("oscillator", "shared peak", 0.0, False),
+    ],
+)
+def test_a_decay_time_that_the_data_do_not_show_is_left_empty(component, flag, highpass, is_known):
+    values = {"frequency_hz": 10.0, "decay_time_s": 0.25, "variance_share": 0.5}
+    row = phenotype_row([{"component": component, "flag": flag, **values}], highpass)
+    assert np.isfinite(row[f"gp_{component}_decay_time_s"]) == is_known

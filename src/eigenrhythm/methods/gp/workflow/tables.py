@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core.storage import read_dataset
-from eigenrhythm.methods.gp.fitted import AT_EDGE, AT_LIMIT, WEAK
+from eigenrhythm.methods.gp.fitted import AT_EDGE, AT_LIMIT, SHARED, WEAK
 from eigenrhythm.methods.gp.settings import OSCILLATOR
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
@@ -20,7 +20,8 @@ def contribution(job: Job, index: int) -> Contribution:
         "gp_highpass_hz": float(fit.get("highpass_edge", np.nan)),
         "gp_regularization": fit["regularization"].item() if "regularization" in fit else np.nan,
     }
-    return {"gp_components": rows}, phenotype_row(rows), quality, quality_of(fit)
+    phenotypes = phenotype_row(rows, float(fit.get("highpass_edge", 0.0)))
+    return {"gp_components": rows}, phenotypes, quality, quality_of(fit)
 
 
 def component_rows(fit: xr.Dataset) -> list[Row]:
@@ -38,14 +39,16 @@ def component_rows(fit: xr.Dataset) -> list[Row]:
     )
 
 
-def phenotype_row(components: list[Row]) -> Row:
+def phenotype_row(components: list[Row], highpass: float = 0.0) -> Row:
     row = {}
     for each in components:
         # A value held at a bound describes the bound, and a weak oscillator may be noise.
         prefix, doubtful = f"gp_{each['component']}", each["flag"] in (AT_EDGE, WEAK)
         if each["component"].startswith(OSCILLATOR):
             row[f"{prefix}_frequency_hz"] = np.nan if doubtful else each["frequency_hz"]
-        bounded = doubtful or each["flag"] == AT_LIMIT
-        row[f"{prefix}_decay_time_s"] = np.nan if bounded else each["decay_time_s"]
+        elif 2 * np.pi * highpass * each["decay_time_s"] > 1:  # its knee was filtered away
+            doubtful = True
+        unknown = doubtful or each["flag"] in (AT_LIMIT, SHARED)
+        row[f"{prefix}_decay_time_s"] = np.nan if unknown else each["decay_time_s"]
         row[f"{prefix}_share"] = each["variance_share"]
     return row
