@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from eigenrhythm.core.errors import EigenrhythmError
+from eigenrhythm.analyses.statistics.workflow.config import Statistics, as_list
+from eigenrhythm.analyses.statistics.workflow.foresight import question_cautions
+from eigenrhythm.analyses.statistics.workflow.plan import faults_of
+from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.core.grouping import Message, by_kind, by_text, collected_warnings
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.stages.cleaning.choices import AVERAGED, choose
@@ -18,7 +21,7 @@ from eigenrhythm.stages.sources.any_atlas import read_atlas
 from eigenrhythm.stages.sources.parcels import require_rank
 from eigenrhythm.study import fitness, pace
 from eigenrhythm.study.config import Config
-from eigenrhythm.study.config_file import load_config
+from eigenrhythm.study.config_file import load_config, read_settings
 from eigenrhythm.study.costs import Size, study_cost
 from eigenrhythm.study.plan import Study
 from eigenrhythm.study.survey import Survey, survey
@@ -26,10 +29,10 @@ from eigenrhythm.study.survey import Survey, survey
 
 def check_study(config_file: Path) -> int:
     with collected_warnings() as general:
-        study = Study(load_config([config_file]), strict=False)
+        study, invalid = _planned(config_file)
     config, n_parcels = study.config, _n_parcels(study)
     general += [f"{why}: {', '.join(ids)}." for why, ids in study.unmatched_participants().items()]
-    problems: list[Message] = [("", problem) for problem in study.problems]
+    problems: list[Message] = [("", problem) for problem in (*study.problems, *invalid)]
     notes: list[Message] = [(each.name, f"Left out: {each.exclude}") for each in study.excluded]
     surveys, seen = dict[str, Survey](), dict[str, Recording]()
     for recording in (each for each in study.recordings.values() if each.path.exists()):
@@ -53,6 +56,7 @@ def check_study(config_file: Path) -> int:
     problems += [(name, text) for name in facts for text in choices.problems(name)]
     notes += [(name, text) for name in facts for text in choices.warnings(name)]
     general += differences(choices.applied(facts))
+    general += question_cautions(study)
     _print_plan(study, list(surveys.values()), n_parcels)
     if choices.average_reference:
         print(AVERAGED)
@@ -60,9 +64,31 @@ def check_study(config_file: Path) -> int:
         print(f"\n{count} warning(s):", *general, *by_kind(notes), sep="\n- ")
     if problems:
         print(f"\n{len(problems)} problem(s):", *by_text(problems), sep="\n- ")
-    if not problems:
+    elif count > len(study.excluded):
+        print(
+            "\nThe study can run, but the warnings above may spoil its results. Deal with each "
+            f"first. Then: eigenrhythm run {config_file}"
+        )
+    else:
         print(f"\nNo problem found. Next: eigenrhythm run {config_file}")
     return int(bool(problems))
+
+
+def _planned(config_file: Path) -> tuple[Study, list[str]]:
+    """With what is wrong with its questions, which then hides neither each other nor the rest."""
+    try:
+        return Study(load_config([config_file]), strict=False), []
+    except ConfigError:
+        asked = read_settings(config_file).get("statistics")
+        if not isinstance(asked, dict):
+            raise
+        unasked = {"statistics": dict.fromkeys(("questions", "reference"))}
+        study = Study(load_config([config_file], unasked), strict=False)
+        given = asked.get("reference")
+        reference = Statistics(reference=given).reference if isinstance(given, dict) else {}
+        if not (faults := faults_of(study, as_list(asked.get("questions")), reference)):
+            raise
+        return study, faults
 
 
 def _n_parcels(study: Study) -> int | None:

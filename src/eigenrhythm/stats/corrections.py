@@ -28,6 +28,11 @@ def correct(tests: list[dict[str, Any]], correction: str) -> None:
             row["p_corrected"] = max(gate, p_value)
 
 
+def least_corrected(p_values: list[float], index: int, least: float, correction: str) -> float:
+    """What one test of a family would get from the smallest p-value that it can give."""
+    return _corrected([*p_values[:index], least, *p_values[index + 1 :]], correction)[index]
+
+
 def _corrected(p_values: list[float], correction: str) -> list[float]:
     from statsmodels.stats.multitest import multipletests  # which takes seconds
 

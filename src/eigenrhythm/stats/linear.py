@@ -20,6 +20,7 @@ from eigenrhythm.stats.sandwich import Sandwich
 from eigenrhythm.stats.variances import Random, fit_variances
 
 MIXED, LEAST_SQUARES = "mixed", "least squares"
+ROUGH = "it rests on very few independent units, so the p-value is rough"
 SKEWED = "the residuals are skewed: consider a transform such as log"
 BY_SITE = "the independent units of this test are the"
 BOUNDARY = "no between-person variance"
@@ -148,7 +149,7 @@ class Fit:
         if site and layout.sites is not None and self.model.is_between_sites(weights):
             notes.append(f"{BY_SITE} {layout.sites.max() + 1} levels of {site.name}")
         if df < _FEW_DF:
-            notes.append("it rests on very few independent units, so the p-value is rough")
+            notes.append(ROUGH)
         return notes
 
 

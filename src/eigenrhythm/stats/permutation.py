@@ -46,11 +46,6 @@ class MapTest:
         least, count = max(s.least_p for s in schemes), min(len(s.orders) for s in schemes)
         return cls(places, resampler.contrast.df, rows.n_people, count, least, rows.note)
 
-    def weakness(self, alpha: float) -> str:
-        """A note if nothing could have been significant."""
-        is_weak = self.least_p > alpha
-        return f"so few participants cannot give p below {self.least_p:.2g}" if is_weak else ""
-
 
 @dataclass(frozen=True)
 class Comparison:

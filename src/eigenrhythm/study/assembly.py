@@ -23,5 +23,5 @@ def _report() -> Work:
     return write_report
 
 
-TABLES, REPORT = Step("tables", 4, _tables), Step("report", 4, _report)
+TABLES, REPORT = Step("tables", 4, _tables), Step("report", 5, _report)
 STEPS = (TABLES, Step("overview", 1, _overview), REPORT)

@@ -38,7 +38,7 @@ def load_config(files: list[Path], overrides: dict[str, Any] | None = None) -> C
     files = [Path(os.path.abspath(file)) for file in files]
     values: dict[str, Any] = {"output": str(files[0].parent / "results")}
     for file in files:
-        _merge(values, _anchored(_read_yaml(file), file.parent))
+        _merge(values, _anchored(read_settings(file), file.parent))
     _merge(values, _anchored(overrides or {}, Path.cwd()))
     return _checked(values, files[-1])
 
@@ -58,7 +58,7 @@ def _checked(values: dict[str, Any], origin: Path | str) -> Config:
     return config
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
+def read_settings(path: Path) -> dict[str, Any]:
     try:
         document = yaml.compose(read_text(path), yaml.BaseLoader)
     except yaml.YAMLError as error:

@@ -14,6 +14,7 @@ from eigenrhythm.analyses.statistics.workflow.figures import draw_statistics
 from eigenrhythm.analyses.statistics.workflow.questions import answer_questions
 from eigenrhythm.analyses.statistics.workflow.reliability import assess_repeats
 from eigenrhythm.analyses.statistics.workflow.report import context
+from eigenrhythm.analyses.statistics.workflow.text import question_findings
 from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.errors import ConfigError, EigenrhythmWarning
 from eigenrhythm.core.storage import write_dataset
@@ -282,6 +283,15 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
         "linear",
         "log",
     ]
+
+
+def test_a_test_that_could_not_have_been_significant_says_so(tmp_path):
+    six = [row for row in ROWS if int(row["subject"]) <= 6]
+    found = answer(tmp_path, six, questions=["log(alpha_power_map) ~ task", "iaf_hz ~ task"])[1]
+    assert found.loc[0, ["least_p", "least_p_corrected"]].tolist() == [1 / 32, 2 / 32]
+    of_the_map, of_the_number = question_findings(found, 0.05)
+    assert "no effect could have been significant: 6 participants" in of_the_map
+    assert "no effect is significant" in of_the_number
 
 
 def test_the_workflow_gives_what_ask_gives_for_regions_ratios_and_subsets(tmp_path):

@@ -14,7 +14,7 @@ from eigenrhythm.pipeline.report import references
 from eigenrhythm.pipeline.result_tables import Row, read_table
 from eigenrhythm.stages.sources.workflow.coregistration import coregistration_paths
 from eigenrhythm.study.parts import named
-from eigenrhythm.study.report import overview, quality, recording_charts
+from eigenrhythm.study.report import attention, overview, quality, recording_charts
 from eigenrhythm.study.report.component_charts import component_shapes
 from eigenrhythm.study.report.derivative import describe_folder
 from eigenrhythm.study.report.rendering import PACKINGS, PAGES, page_path, renderer
@@ -49,6 +49,7 @@ def write_report(job: Job) -> None:
         "n_people": phenotypes["subject"].nunique(),
         "cohort": overview.cohort(settings["cells"], recordings),
         "spectra": overview.spectra(job.input.overview_figures, methods),
+        "attention": attention.cautions,
         "by_doubt": overview.most_doubtful_first(recordings),
         "warnings": overview.by_warning(recordings),
         "study_warnings": read_json(job.input.notes).get("study", []),

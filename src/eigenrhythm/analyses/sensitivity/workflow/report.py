@@ -7,6 +7,7 @@ import pandas as pd
 
 from eigenrhythm.analyses.sensitivity.workflow.figures import variant_labels
 from eigenrhythm.analyses.sensitivity.workflow.plan import MAIN
+from eigenrhythm.core.grouping import by_kind
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import names_of, prose
 from eigenrhythm.pipeline.report.words import count
@@ -50,7 +51,9 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
             {"label": label, "status": status, "names": rows["name"].tolist()}
             for (label, status), rows in lost.groupby(["label", "status"], sort=False)
         ],
-        "n_warned": len(warned),
+        "warnings": by_kind(
+            zip(warned["name"] + " with " + warned["label"], warned["note"], strict=True)
+        ),
     }
 
 

@@ -63,7 +63,7 @@ def _summary(test: ClusterTest, alpha: float) -> Row:
     """The heaviest cluster's p-value tests whether there is an effect anywhere."""
     cells, statistic = test.cells, test.cells.places["statistic"]
     heaviest = statistic[test.labels == 0] if len(test.masses) else statistic
-    row = {
+    return {
         "status": ESTIMATED,
         "statistic": heaviest[np.nanargmax(np.abs(heaviest))],
         "p_value": test.p_values.min(initial=1.0),
@@ -71,9 +71,9 @@ def _summary(test: ClusterTest, alpha: float) -> Row:
         "n_participants": cells.n_people,
         "n_significant": int((test.p_values <= alpha).sum()),
         "n_permutations": cells.n_permutations,
+        "least_p": cells.least_p,
         "note": cells.note,
     }
-    return noted(row, cells.weakness(alpha))
 
 
 def _cluster_rows(test: ClusterTest, table: pd.DataFrame) -> pd.DataFrame:

@@ -29,22 +29,13 @@ class Statistics(Section):
     @field_validator("questions", mode="before")
     @classmethod
     def _one_is_a_list(cls, given: Any) -> Any:
-        given = [given] if isinstance(given, str) else given or []
-        given = [given] if isinstance(given, dict) else given
-        if not isinstance(given, list | tuple):
-            raise ValueError("list one formula on each line.")
-        for entry in given:
-            _check_keys(entry)
+        if faults := parsed(given := as_list(given))[1]:
+            raise ValueError("\n  statistics.questions: ".join(faults))
         return given
 
     @field_validator("questions")
     @classmethod
-    def _each_asked_once(cls, entries: list[_Entry]) -> list[_Entry]:
-        seen = set()
-        for question in map(question_of, entries):
-            if question.meaning in seen:
-                raise ValueError(f"{question.name!r} repeats an earlier question. Keep one.")
-            seen.add(question.meaning)
+    def _evenly_spaced(cls, entries: list[_Entry]) -> list[_Entry]:
         return [" ".join(each.split()) if isinstance(each, str) else each for each in entries]
 
     @field_validator("reference", mode="before")
@@ -59,6 +50,25 @@ class Statistics(Section):
         if has_maps(self) and 1 / (1 + self.n_permutations) > self.alpha:
             raise ValueError(f"n_permutations is too few to reach alpha {self.alpha:g}. Raise it.")
         return self
+
+
+def as_list(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given] if given else []
+
+
+def parsed(entries: list[Any]) -> tuple[list[Question], list[str]]:
+    """The questions that can be read, and what is wrong with each of the others."""
+    questions, faults = dict[Any, Question](), []
+    for entry in entries:
+        try:
+            _check_keys(entry)
+            question = question_of(entry)
+        except ValueError as error:
+            faults.append(str(error))
+            continue
+        if questions.setdefault(question.meaning, question) is not question:
+            faults.append(f"{question.name!r} repeats an earlier question. Keep one.")
+    return list(questions.values()), faults
 
 
 def _check_keys(entry: Any) -> None:

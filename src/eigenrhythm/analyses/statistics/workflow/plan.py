@@ -9,6 +9,7 @@ from eigenrhythm.analyses.statistics.workflow.config import (
     Statistics,
     formulas_of,
     has_maps,
+    parsed,
     question_of,
 )
 from eigenrhythm.core.band_limits import band_of
@@ -40,14 +41,18 @@ def _reads_maps(statistics: Statistics) -> bool:
 
 
 def wanted(study: Plan) -> bool:
-    _check_questions(study)
+    chosen = study.config.section(Statistics)
+    if faults := faults_of(study, chosen.questions, chosen.reference):
+        raise ConfigError("\n".join(faults))
     return bool(_tables(study))
 
 
-def _check_questions(study: Plan) -> None:
-    chosen = study.config.section(Statistics)
-    if not (chosen.questions or chosen.reference) or not study.recordings:
-        return
+def faults_of(study: Plan, entries: list[Any], reference: dict[str, str]) -> list[str]:
+    """What is wrong with each of these questions, so that all can be put right at once."""
+    questions, unread = parsed(entries)
+    faults = [f"statistics.questions: {fault}" for fault in unread]
+    if not (questions or reference) or not study.recordings:
+        return faults
     # With the excluded, so that a recording which fails cannot make the config invalid.
     listed = (*study.recordings.values(), *study.excluded)
     rows, factors = [study.covariates[each.name] for each in listed], variables.FACTORS
@@ -61,19 +66,19 @@ def _check_questions(study: Plan) -> None:
         cells,
         tuple(study.config.bands),
     )
-    formulas = formulas_of(chosen)
-    for question in map(question_of, chosen.questions):
+    for question in questions:
         try:
             known.check(question.formula)
             for column, kept in question.where.items():
                 known.check_where(column, kept)
         except ConfigError as error:
-            raise ConfigError(f"statistics.questions: in {question.name!r}, {error}") from None
-    for column, level in chosen.reference.items():
+            faults.append(f"statistics.questions: in {question.name!r}, {error}")
+    for column, level in reference.items() if not unread else []:
         try:
-            known.check_reference(column, level, formulas)
+            known.check_reference(column, level, [each.formula for each in questions])
         except ConfigError as error:
-            raise ConfigError(f"statistics.reference: {error}") from None
+            faults.append(f"statistics.reference: {error}")
+    return faults
 
 
 def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:

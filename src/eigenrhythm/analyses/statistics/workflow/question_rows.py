@@ -41,7 +41,7 @@ from eigenrhythm.stats.rows import coding_notes, strata, subset, unusable, with_
 # No formula can name these: a recording's place among the inputs, and its analysed length.
 _POSITION, _SECONDS = "`position`", "`seconds`"
 _TOP = "`top`"  # where the rows' frequencies end, if that is below the tables'
-LEFT_OUT, _MAX_NAMES = "left out", 10
+LEFT_OUT, _MAX_NAMES = "each of these is left out", 10
 _FILTERED, _INCOMPLETE = "a filter cuts into its range", "too many of its channels are bad"
 
 
@@ -76,9 +76,7 @@ class StudyRows:
         names = dict.fromkeys(name for row in rows for name in row)
         cells = {name: [row.get(name, "") for row in rows] for name in names}
         for name, own in cells.items():
-            numbers = None if name in variables.LABELS else variables.as_numbers(own)
-            words = [cell or None for cell in own]
-            table[name] = pd.Series(numbers or words)
+            table[name] = pd.Series(variables.typed(name, own))
         return cells
 
     def maps(self, rows: pd.DataFrame, variable: Variable | None = None) -> Maps:
@@ -107,7 +105,10 @@ class StudyRows:
         if any(not variables.is_of_spectrum(Variable(name)) for name in maps):
             stable &= np.array([self._maps[position].stable for position in table[_POSITION]], bool)
         needed = formula.variables[variables.is_map(formula.outcome) :]
-        regions, mapped = [r for each in needed for r in _regions(each)], stable & ~filtered
+        regions, mapped = (
+            [r for each in needed for r in variables.regions_of(each)],
+            stable & ~filtered,
+        )
         if regions and mapped.any():
             notes += filling_notes(self.maps(table[mapped], regions[0]))
         table = table.assign(**{r.column: self._region(r, table[mapped]) for r in regions})
@@ -213,9 +214,3 @@ class StudyRows:
 def _name(recording: dict[Any, str]) -> str:
     keys = zip(("sub", "ses", "task", "run"), ENTITIES, strict=True)
     return "_".join(f"{key}-{recording[name]}" for key, name in keys if recording[name])
-
-
-def _regions(variable: Variable) -> list[Variable]:
-    if variables.is_region(variable):
-        return [variable]
-    return [region for part in variable.parts for region in _regions(part)]

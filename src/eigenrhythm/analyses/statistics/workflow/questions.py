@@ -10,6 +10,7 @@ from eigenrhythm.analyses.statistics.workflow.cluster_answers import FOUND, PLAC
 from eigenrhythm.analyses.statistics.workflow.config import question_of
 from eigenrhythm.analyses.statistics.workflow.phenotypes import unit_of
 from eigenrhythm.analyses.statistics.workflow.plan import COLUMNS
+from eigenrhythm.analyses.statistics.workflow.powerless import mark_powerless
 from eigenrhythm.analyses.statistics.workflow.question_maps import filling_notes, map_values
 from eigenrhythm.analyses.statistics.workflow.question_rows import StudyRows
 from eigenrhythm.analyses.statistics.workflow.stacking import Maps
@@ -44,6 +45,7 @@ def answer_questions(job: Job) -> None:
         means += [named | row for row in cells]
     maps, clusters = _carried(tests, PLACES), _carried(tests, FOUND)
     correct(tests, job.settings["correction"])
+    mark_powerless(tests, job.settings["correction"], job.settings["alpha"])
     write_table(job.output.effects[0], tests, described_in=COLUMNS)
     for name, rows in (("maps", maps), ("means", means), ("clusters", clusters)):
         for path in getattr(job.output, name, [])[:1]:
@@ -126,7 +128,7 @@ def _map_notes(recordings: Maps, n_lacking: int) -> list[str]:
 def _summary(test: MapTest, table: pd.DataFrame, alpha: float) -> Row:
     """The strongest place's p-value tests whether the map has an effect anywhere."""
     peak = table.loc[table["statistic"].abs().idxmax()]
-    row = {
+    return {
         **{name: peak[name] for name in ("channel", "other_channel", "statistic") if name in peak},
         "status": ESTIMATED,
         "p_value": peak["p_map"],
@@ -135,6 +137,6 @@ def _summary(test: MapTest, table: pd.DataFrame, alpha: float) -> Row:
         "n_places": table["statistic"].count(),
         "n_significant": (table["p_map"] <= alpha).sum(),
         "n_permutations": test.n_permutations,
+        "least_p": test.least_p,
         "note": test.note,
     }
-    return noted(row, test.weakness(alpha))

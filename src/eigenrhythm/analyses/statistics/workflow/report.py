@@ -14,16 +14,20 @@ from eigenrhythm.analyses.statistics.workflow.cluster_text import (
     read_clusters,
 )
 from eigenrhythm.analyses.statistics.workflow.methods import methods_text
+from eigenrhythm.analyses.statistics.workflow.powerless import POWERLESS
+from eigenrhythm.analyses.statistics.workflow.question_range import NARROWED
+from eigenrhythm.analyses.statistics.workflow.question_rows import LEFT_OUT
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import prose
 from eigenrhythm.pipeline.result_tables import read_table
 from eigenrhythm.stats.ask import shared_notes
 from eigenrhythm.stats.estimate import ESTIMATED
+from eigenrhythm.stats.linear import ROUGH, SKEWED
 from eigenrhythm.stats.reliability import UNRELIABLE
 from eigenrhythm.stats.rows import UNEVEN_LOSS
 
 _MAX_MAPS, _MAX_TASKS = 3, 2  # on the page, of a question's maps and of tasks; the folder has all
-_WARNINGS = (UNEVEN_LOSS, UNEQUAL_BURDEN, UNRELIABLE)
+_WARNINGS = (POWERLESS, LEFT_OUT, NARROWED, ROUGH, SKEWED, UNEVEN_LOSS, UNEQUAL_BURDEN, UNRELIABLE)
 _TEXT = (
     "term",
     "contrast",
@@ -106,6 +110,7 @@ def _questions(
                 "shown_maps": maps,
                 "rows": rows.assign(footnotes=pd.Series(marks, rows.index)).to_dict("records"),
                 "footnotes": footnotes,
+                "serious": [note for note in footnotes if note.startswith(_WARNINGS)],
                 "means": cells.to_dict("records"),
                 "warnings": [note for note in shared if note.startswith(_WARNINGS)],
                 "notes": [note for note in shared if not note.startswith(_WARNINGS)],

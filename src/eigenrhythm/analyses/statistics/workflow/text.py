@@ -8,6 +8,7 @@ import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.cluster_answers import CLUSTERS
 from eigenrhythm.analyses.statistics.workflow.cluster_text import whereabouts
+from eigenrhythm.analyses.statistics.workflow.powerless import POWERLESS, at_best
 from eigenrhythm.core.band_limits import BANDS, Band, with_range
 from eigenrhythm.pipeline.report.words import count, listed
 from eigenrhythm.stats.ask import shared_notes
@@ -50,10 +51,22 @@ def question_findings(
 
 def _nothing_found(question: str, rows: pd.DataFrame) -> str:
     alone, failed = (rows["n_significant"] > 0).sum(), (rows["status"] != ESTIMATED).sum()
-    return (
+    powerless = rows[rows["note"].str.contains(POWERLESS)]
+    claim = (
         f"In {question}, no effect is significant after correction over all tests (smallest "
         f"corrected p = {rows['p_corrected'].min():.2g}; {rows['n_participants'].max():g} "
         "participants)."
+    )
+    if len(powerless) == len(rows) - failed:
+        best: Any = powerless.nsmallest(1, "least_p_corrected").iloc[0].to_dict()
+        claim = (
+            f"In {question}, no effect could have been significant: {at_best(best)}. So this is "
+            "no evidence against an effect."
+        )
+    elif len(powerless):
+        claim += f" {count(len(powerless), 'test')} could not have been significant."
+    return (
+        claim
         + (f" Taken alone, {count(alone, 'map')} would have some." if alone else "")
         + (f" {count(failed, 'test')} could not be made." if failed else "")
         + _notes("; ".join(shared_notes(rows)))
@@ -126,7 +139,9 @@ def _simple(rows: pd.DataFrame) -> str:
 
 def _notes(note: str) -> str:
     kept = [
-        each for each in note.split("; ") if each and not each.startswith((_AVERAGED, *_ROUTINE))
+        each
+        for each in note.split("; ")
+        if each and not each.startswith((_AVERAGED, POWERLESS, *_ROUTINE))
     ]
     return f" Note: {'; '.join(kept)}." if kept else ""
 

@@ -55,6 +55,12 @@ def is_region(variable: Variable) -> bool:
     return variable.operation == MEAN and is_map(variable.parts[0])
 
 
+def regions_of(variable: Variable) -> list[Variable]:
+    if is_region(variable):
+        return [variable]
+    return [region for part in variable.parts for region in regions_of(part)]
+
+
 def leaves(variable: Variable) -> Iterator[Variable]:
     """The columns that it is made from."""
     if not variable.operation:
@@ -100,6 +106,11 @@ def as_numbers(cells: Iterable[str]) -> list[float] | None:
     if all(NUMBER.fullmatch(cell) for cell in cells if cell):
         return [float(cell or "nan") for cell in cells]
     return None
+
+
+def typed(name: str, cells: list[str]) -> list[float] | list[str | None]:
+    """A covariate's cells as numbers, or else as words with None for what is missing."""
+    return (None if name in LABELS else as_numbers(cells)) or [cell or None for cell in cells]
 
 
 @dataclass(frozen=True)
