@@ -10,6 +10,8 @@ input:
   hcp: null
   # Table of covariates, with a column subject or participant_id. BIDS has its own.
   participants: null
+  # A column's codes for a missing value, as {age: [999]}. [] says that it has none.
+  missing_values: {}
   # Tasks inside each file, by their events' labels, as {open: [eyes open], closed: [EC]}.
   conditions: {}
   # Labels of events that happen during a condition's block, and do not end it.
@@ -24,6 +26,8 @@ input:
   empty_rooms: true
   # Sampling rate in Hz of arrays that do not say theirs.
   sfreq: null
+  # Order of the axes of arrays that do not show it, as [channel, time, epoch] from EEGLAB.
+  axes: null
 
 # Folder for all results.
 output: results

@@ -92,3 +92,12 @@ def test_events_keep_their_names_through_our_table_and_through_a_users(tmp_path)
     assert read_events(path)["trial_type"].tolist() == names
     (tmp_path / "own.tsv").write_text("onset\ttrial_type\n1\t'+\n")
     assert read_events(tmp_path / "own.tsv")["trial_type"].tolist() == ["'+"]
+
+
+def test_a_users_column_is_no_pattern(tmp_path):
+    row, path = (
+        {"subject": "1", "age<65": "y", "x<n>": "a", "<band>": "b"},
+        tmp_path / "participants.tsv",
+    )
+    write_table(str(path), [row], {name: {"Description": "Theirs."} for name in list(row)[1:]})
+    assert read_table(str(path)).to_dict("records") == [row]

@@ -34,6 +34,7 @@ class Recording:
     trans: Path | None = None
     forward: Path | None = None
     sfreq: float | None = None  # of an array
+    axes: tuple[str, ...] | None = None  # of an array
     start: float | None = None  # seconds from the file's first sample
     stop: float | None = None
     condition: str = ""  # of input.conditions, if it is those blocks of its file

@@ -103,10 +103,13 @@ def write_table(
 ) -> None:
     """Columns that no row has, as when nothing was estimated, are written as missing.
 
+    `extra_columns` are the user's, whose names are no patterns.
     `bands` are those that were measured, if they are not the job's.
     """
-    columns, table = table_columns(path, described_in) | (extra_columns or {}), pd.DataFrame(rows)
-    columns = _expanded(columns, list(table.columns), bands or job_settings().get("bands", {}))
+    table, extra = pd.DataFrame(rows), extra_columns or {}
+    ours = [name for name in table.columns if name not in extra]
+    bands = bands or job_settings().get("bands", {})
+    columns = _expanded(table_columns(path, described_in), ours, bands) | extra
     if undescribed := set(table.columns) - set(columns):
         raise KeyError(f"No columns.tsv describes {sorted(undescribed)}")
     table = table.reindex(columns=list(columns)).replace("", None)

@@ -63,6 +63,7 @@ class StudyChoices:
                 "state": states[each.name],
                 "path": str(each.path),
                 "sfreq": each.sfreq,
+                "axes": each.axes,
                 "events": each.events and str(each.events),
             }
             for each in self._files
@@ -89,5 +90,10 @@ def read_choices(config: Config) -> dict[str, Any]:
 def _state(recording: Recording, shared: list[Any]) -> str:
     files = [*recording.files(), *([str(recording.events)] if recording.events else [])]
     found = [os.stat(file) for file in files if os.path.exists(file)]
-    state = [shared, recording.sfreq, [(each.st_size, each.st_mtime_ns) for each in found]]
+    state = [
+        shared,
+        recording.sfreq,
+        recording.axes,
+        [(each.st_size, each.st_mtime_ns) for each in found],
+    ]
     return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]

@@ -49,7 +49,9 @@ def _facts(file: dict[str, Any], settings: CleanSettings) -> dict[str, Any]:
     events = Path(file["events"]) if file["events"] else None
     try:
         with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
-            opened = open_recording(Path(file["path"]), file["sfreq"], events, None, preload=False)
+            opened = open_recording(
+                Path(file["path"]), file["sfreq"], events, None, False, file["axes"]
+            )
             return inspect(opened.raw, settings, enforce=False).facts
     except Exception:  # its own job meets the same fault, and says what it is
         return {}

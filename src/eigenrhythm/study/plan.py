@@ -92,8 +92,8 @@ class Study:
             people = read_people(table, subjects) if table else None
         with self._unless_needed():
             sessions = read_sessions(source.bids) if source.bids else None
-        self.participants = people.constant() if people else None
-        self.covariates = covariates_of(listed, people, sessions)
+        self.participants = people.without(source.missing_values).constant() if people else None
+        self.covariates = covariates_of(listed, people, sessions, source.missing_values)
 
     @contextmanager
     def _unless_needed(self, is_named: bool = False) -> Iterator[None]:

@@ -69,7 +69,9 @@ def survey(
 ) -> Survey:
     events = recording.events if recording.events and recording.events.exists() else None
     with collected_warnings() as caught, mne.use_log_level("error"):
-        opened = open_recording(recording.path, recording.sfreq, events, blocks, preload=False)
+        opened = open_recording(
+            recording.path, recording.sfreq, events, blocks, False, recording.axes
+        )
         labels = label_times(opened) if with_labels else {}
         cleaning = CleanSettings(**settings.for_cleaning(for_sources))
         found = _look(opened.raw, opened.blocks, recording, cleaning)

@@ -21,20 +21,59 @@ AGES = ["21", "45", "78", "33"]
 
 
 @pytest.mark.parametrize(
+    ("rest", "sign"),
+    [
+        *((AGES, sign) for sign in ("?", "-", "\u2013", ".", "n.a.", "#N/A", "unknown", "missing")),
+        *((["M", "F"], sign) for sign in ("?", "-", "n.a.")),
+    ],
+)
+def test_signs_for_a_missing_value(tmp_path, rest, sign):
+    values, said = column(tmp_path, [sign, *rest])
+    assert values == ["", *rest]
+    assert f"column x: {sign!r} in 1 row" in said[0]
+
+
+def asked_about(folder, cells, name="x", questions=("iaf_hz ~ x",), **source):
+    """The column as a study with this question has it."""
+    people = "".join(f"{n}\t{cell}\n" for n, cell in enumerate(cells))
+    (folder / "p.tsv").write_text(f"subject\t{name}\n{people}")
+    (folder / "r.csv").write_text(
+        "subject,path\n" + "".join(f"{n},{n}\n" for n in range(len(cells)))
+    )
+    source |= {"recordings": folder / "r.csv", "participants": folder / "p.tsv"}
+    config = Config(input=source, output=folder / "out", statistics={"questions": list(questions)})
+    return [row[name] for row in Study(config, strict=False).covariates.values()]
+
+
+@pytest.mark.parametrize(
     ("rest", "code"),
     [
         *((AGES, code) for code in ("-999", "999", "-999.0", "9999", "-99", "-9", "-1", "888")),
-        *((AGES, code) for code in ("?", "-", "\u2013", ".", "n.a.", "#N/A", "unknown", "missing")),
-        *((["M", "F"], code) for code in ("?", "-", "n.a.", "-999")),
+        (["M", "F"], "-999"),
         (["1", "2"], "9"),
-        (["19", "22", "25"], "99"),
+        (["70", "72", "75"], "99"),
+        (["5", "8", "12"], "-1"),
         (["-2.5", "0.1", "3"], "-999"),
     ],
 )
-def test_codes_for_a_missing_value(tmp_path, rest, code):
-    values, said = column(tmp_path, [code, *rest])
-    assert values == ["", *rest]
-    assert f"column x: {code!r} in 1 row" in said[0]
+def test_only_the_user_settles_a_likely_code(tmp_path, rest, code):
+    cells = [code, *rest]
+    with pytest.raises(EigenrhythmError, match=rf"input.missing_values: {{x: \[{code}\]}}"):
+        asked_about(tmp_path, cells)
+    assert asked_about(tmp_path, cells, questions=()) == cells
+    assert asked_about(tmp_path, cells, missing_values={"X": [float(code)]}) == ["", *rest]
+    if rest[0] != "M":
+        assert asked_about(tmp_path, cells, missing_values={"x": []}) == cells
+
+
+def test_codes_for_a_column_that_no_table_has(tmp_path):
+    with pytest.raises(EigenrhythmError, match="missing_values names y, and the covariates are: x"):
+        asked_about(tmp_path, AGES, missing_values={"y": [9]})
+
+
+def test_the_age_at_which_bids_stops_counting(tmp_path):
+    with pytest.warns(EigenrhythmWarning, match=r"89\+ are read as 89"):
+        assert asked_about(tmp_path, ["89+", *AGES], "age", ["iaf_hz ~ age"]) == ["89", *AGES]
 
 
 @pytest.mark.parametrize(
@@ -45,7 +84,6 @@ def test_codes_for_a_missing_value(tmp_path, rest, code):
         ["-1", "0", "1"],
         ["-1", "2", "3", "0"],
         ["9", "0", "1", "2"],
-        ["1", "2", "9"] * 2,
         ["-99", "-40", "100"],
         ["+", "-", "+"],
         ["left", "right", "unknown"],
@@ -55,6 +93,7 @@ def test_codes_for_a_missing_value(tmp_path, rest, code):
 )
 def test_true_values_stay(tmp_path, cells):
     assert column(tmp_path, cells) == (cells, [])
+    assert asked_about(tmp_path, cells) == cells
 
 
 @pytest.mark.parametrize(
@@ -69,7 +108,7 @@ def test_true_values_stay(tmp_path, cells):
         (["1,250", "12,500"], "1.5", ["1250", "12500"]),
         (["1,250", "12,500"], "1,5", ["1.250", "12.500"]),
         (["98,5", "99", "97,25", "NA"], "", ["98.5", "99", "97.25", "NA"]),
-        (["20,5", "-999", "31,5"], "", ["20.5", "", "31.5"]),
+        (["20,5", "-999", "31,5"], "", ["20.5", "-999", "31.5"]),
         (["\u22121.5", "2"], "", ["-1.5", "2"]),
     ],
 )

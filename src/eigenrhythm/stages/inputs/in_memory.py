@@ -9,6 +9,7 @@ import numpy as np
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.stages.inputs.formats.axes import step_sizes
 from eigenrhythm.stages.inputs.overlap import counted_once
 
 
@@ -23,15 +24,23 @@ def _from_array(inst: Any, sfreq: float | None) -> Signal:
         raise DataError(f"An array needs its sampling rate in Hz, as sfreq=120; got {sfreq!r}.")
     segments = _segments_of(inst)
     m, lengths = len(segments[0]), np.array([segment.shape[1] for segment in segments])
-    if m > lengths.sum():
+    if m > lengths.sum() or _is_time_in_the_middle(segments):
         raise DataError(
-            f"The array has {m} channels and {lengths.sum()} samples. Time must be the last axis: "
-            "transpose it."
+            f"The array has {m} channels and {lengths.max()} samples. Time must be the last axis, "
+            "after any epochs and the channels: transpose it."
         )
     names, onsets = [str(i) for i in range(m)], (np.cumsum(lengths) - lengths) / float(sfreq)
     signal = Signal(np.hstack(segments), float(sfreq), lengths, onsets, names, ["misc"] * m)
     _require_usable(signal)
     return signal
+
+
+def _is_time_in_the_middle(segments: list[Array]) -> bool:
+    """As in EEGLAB's channels x times x epochs, whose neighbours in time are the most alike."""
+    if len({each.shape for each in segments}) > 1 or np.less_equal(*segments[0].shape):
+        return False
+    _, middle, last = step_sizes(np.array(segments))
+    return last > 2 * middle
 
 
 def as_fitted(

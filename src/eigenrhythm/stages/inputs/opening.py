@@ -15,7 +15,7 @@ from eigenrhythm.stages.inputs.blocks import Blocks
 from eigenrhythm.stages.inputs.conditions import Markers, find_blocks
 from eigenrhythm.stages.inputs.formats import pieces
 from eigenrhythm.stages.inputs.overlap import are_epochs, join_overlapping
-from eigenrhythm.stages.inputs.read import read_recording
+from eigenrhythm.stages.inputs.read import Axes, read_recording
 from eigenrhythm.stages.inputs.stated import note
 from eigenrhythm.stages.inputs.tables.events import read_events
 
@@ -39,13 +39,14 @@ def open_recording(
     events_table: Path | None,
     asked: dict[str, Any] | None,
     preload: bool = True,
+    axes: Axes = None,
 ) -> Opened:
     """`asked` is what `Study.blocks` gives, or None for the whole file.
 
     Its times, and those of the table, count through the file as it is stored. Epochs that overlap
     are joined afterwards, and only with `preload`, since that needs the samples.
     """
-    opened = _as_stored(read_recording(path, sfreq, preload), events_table, asked)
+    opened = _as_stored(read_recording(path, sfreq, preload, axes), events_table, asked)
     return _counted_once(opened) if preload else opened
 
 

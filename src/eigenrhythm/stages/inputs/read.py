@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import mne
@@ -28,6 +29,8 @@ from eigenrhythm.stages.inputs.formats import (
 )
 from eigenrhythm.stages.inputs.stated import state, stated_in
 
+Axes = Sequence[str] | None
+
 # These say nothing about the data.
 _HARMLESS = re.compile(
     "naming conventions|The unit for channel|contains no event information|"
@@ -38,8 +41,10 @@ _HARMLESS = re.compile(
 _IN_MICROVOLTS = (".set", ".cnt", ".mff", ".gdf", ".cdt", ".eeg")
 
 
-def read_recording(path: Path, sfreq: float | None = None, preload: bool = True) -> mne.io.BaseRaw:
-    """The reader's warnings are passed on. `sfreq` is for arrays, which may not have their own."""
+def read_recording(
+    path: Path, sfreq: float | None = None, preload: bool = True, axes: Axes = None
+) -> mne.io.BaseRaw:
+    """The reader's warnings are passed on. `sfreq` and `axes` are for plain arrays."""
     if reason := unfetched(path):
         raise DataError(reason)
     if path.is_file() and not path.stat().st_size:
@@ -49,7 +54,7 @@ def read_recording(path: Path, sfreq: float | None = None, preload: bool = True)
             warnings.simplefilter("always", RuntimeWarning)
             warnings.simplefilter("always", EigenrhythmWarning)
             ending = Path(path.name.lower().removesuffix(".gz")).suffix
-            raw = _open(path, ending, sfreq, preload)
+            raw = _open(path, ending, sfreq, preload, axes)
             if stated_in(raw).units is None:
                 state(raw, units=_usual_units(raw, ending))
             if root_of(path):
@@ -73,7 +78,9 @@ def read_recording(path: Path, sfreq: float | None = None, preload: bool = True)
     return raw
 
 
-def _open(path: Path, ending: str, sfreq: float | None, preload: bool) -> mne.io.BaseRaw:
+def _open(
+    path: Path, ending: str, sfreq: float | None, preload: bool, axes: Axes
+) -> mne.io.BaseRaw:
     if bti_files(path) or bti_data(path):
         return vendors.read_bti(bti_data(path) or path)
     if ending in KIT_ENDINGS:
@@ -92,13 +99,13 @@ def _open(path: Path, ending: str, sfreq: float | None, preload: bool) -> mne.io
         case ".cnt":
             return neuroscan.read_cnt(path)
         case ".mat":
-            return _read_matlab(path, sfreq)
+            return _read_matlab(path, sfreq, axes)
         case ".npy":
-            return arrays.as_raw(arrays.from_numpy(path), path, sfreq)
+            return arrays.as_raw(arrays.from_numpy(path), path, sfreq, axes)
         case ".nc":
-            return arrays.as_raw(arrays.from_netcdf(path), path, sfreq)
+            return arrays.as_raw(arrays.from_netcdf(path), path, sfreq, axes)
         case ".csv" | ".tsv":
-            return arrays.as_raw(delimited.from_text(path, sfreq), path, sfreq)
+            return arrays.as_raw(delimited.from_text(path, sfreq), path, sfreq, axes)
     return mne.io.read_raw(path, verbose="warning")
 
 
@@ -110,12 +117,12 @@ def _usual_units(raw: mne.io.BaseRaw, ending: str) -> list[float | None]:
     return [1e-6 if ending in _IN_MICROVOLTS else 1.0] * len(kinds)
 
 
-def _read_matlab(path: Path, sfreq: float | None) -> mne.io.BaseRaw:
+def _read_matlab(path: Path, sfreq: float | None, axes: Axes) -> mne.io.BaseRaw:
     variables = matlab.read_variables(path)
     structures = [each for each in variables.values() if fieldtrip.is_raw_structure(each)]
     if len(structures) == 1:
         return fieldtrip.read_fieldtrip(structures[0])
-    return arrays.as_raw(arrays.from_matlab(variables, path), path, sfreq)
+    return arrays.as_raw(arrays.from_matlab(variables, path), path, sfreq, axes)
 
 
 def _pass_on(caught: list[warnings.WarningMessage]) -> None:

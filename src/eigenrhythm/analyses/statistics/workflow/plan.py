@@ -21,6 +21,7 @@ from eigenrhythm.methods.sse.workflow import plan as sse
 from eigenrhythm.methods.sse.workflow.config import Group
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.plan import Plan
+from eigenrhythm.stages.inputs.workflow.config import Input
 
 COLUMNS = [Path(__file__).with_name("columns.tsv")]
 BAYES = "group/sse_bayes.tsv"
@@ -65,6 +66,7 @@ def faults_of(study: Plan, entries: list[Any], reference: dict[str, str]) -> lis
         {name: [each.entities[name] for each in listed] for name in factors} | own,
         cells,
         tuple(study.config.bands),
+        tuple(study.config.section(Input).missing_values),
     )
     for question in questions:
         try:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.text import nearest
+from eigenrhythm.stages.inputs.tables.missing_codes import require_no_likely_code
 from eigenrhythm.stats.cells import NOT_A_NUMBER, check_categories, check_where, named_level
 from eigenrhythm.stats.formula import MEAN, PERSON, PERSON_NAMES, RATIO, Formula, Variable, quoted
 from eigenrhythm.stats.levels import NUMBER, are_codes, level_name
@@ -120,6 +121,7 @@ class Vocabulary:
     entities: dict[str, list[str]]  # the cells of session, task and run
     covariates: dict[str, list[str]]  # those of the user's tables, for each recording
     bands: tuple[str, ...] = tuple(BANDS)
+    settled: Collection[str] = ()  # covariates that input.missing_values names
 
     def check(self, formula: Formula) -> None:
         for variable in formula.variables:
@@ -221,6 +223,8 @@ class Vocabulary:
                 f"no recording has a value of {name}. Fill it in, and check that the tables use "
                 "the same ids."
             )
+        if name not in (*LABELS, *self.settled):
+            require_no_likely_code(name, cells)
         if name in LABELS and variable.transforms[:1] not in ((), ("factor",), ("number",)):
             raise ConfigError(f"{name} holds categories. Write number({name}) for its number.")
         words = [cell for cell in cells if as_numbers([cell]) is None]

@@ -25,7 +25,11 @@ def open_file(files: list[str], settings: dict[str, Any]) -> Opened:
     """The recording comes first, and its events table, if it has one, last."""
     events = original(files[-1]) if settings.get("has_events") else None
     return open_recording(
-        original(files[0]), settings["recorded_sfreq"], events, settings.get("blocks")
+        original(files[0]),
+        settings["recorded_sfreq"],
+        events,
+        settings.get("blocks"),
+        axes=settings.get("axes"),
     )
 
 

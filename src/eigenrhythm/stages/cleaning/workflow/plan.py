@@ -33,7 +33,11 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
 
 
 def _file_settings(study: Plan, recording: Recording) -> dict[str, Any]:
-    parts = {"blocks": study.blocks(recording), "has_events": bool(recording.events)}
+    parts: dict[str, Any] = {
+        "blocks": study.blocks(recording),
+        "has_events": bool(recording.events),
+    }
+    parts["axes"] = list(recording.axes or ())
     own = {name: value for name, value in parts.items() if value}
     return {
         "file": study.sessions.first_of(recording).name,

@@ -1,5 +1,6 @@
 """Time courses made elsewhere, as plain arrays: netCDF, NumPy and MATLAB."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +11,18 @@ import numpy as np
 
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
+from eigenrhythm.stages.inputs.formats.axes import USUAL, in_usual_order
 from eigenrhythm.stages.inputs.formats.clocks import read_clock
 from eigenrhythm.stages.inputs.formats.matlab import texts
 from eigenrhythm.stages.inputs.formats.pieces import joined
 from eigenrhythm.stages.inputs.stated import state
 
 MAX_CHANNELS = 1000
-_CLEARLY_LONGER = 4  # an axis this many times the other's length is time
-TIME_NAMES = ("time", "times", "t", "sample", "samples")
+_AXES = {
+    "time": "t|time|sample",
+    "epoch": "epoch|trial|rpt|segment|window",
+    "channel": "ch|chan|channel|sensor|electrode|parcel|roi|region|label",
+}
 _SECONDS = {"ms": 1e-3, "milliseconds": 1e-3, "us": 1e-6, "microseconds": 1e-6}
 _RATE_NAMES = ("sfreq", "fs", "fsample", "srate")
 _LABEL_NAMES = ("label", "labels", "names", "ch_names")
@@ -28,18 +33,21 @@ class Stored:
     values: Array
     names: list[str] | None = None
     sfreq: float | None = None
-    time_axis: int | None = None
+    axes: Sequence[str] | None = None  # if the file shows their order
     lengths: Array | None = None  # of segments
     events: Sequence[tuple[int, int, str]] = ()  # first sample, samples, label
     notes: Sequence[str] = ()
+    n_times: int = 0  # if the file lists its times
 
 
 class MissingRate(DataError):
     """An array does not say its sampling rate, and none was given."""
 
 
-def as_raw(stored: Stored, path: Path, sfreq: float | None) -> mne.io.RawArray:
-    values = _channels_by_time(stored, path)
+def as_raw(
+    stored: Stored, path: Path, sfreq: float | None, axes: Sequence[str] | None = None
+) -> mne.io.RawArray:
+    values = _channels_by_time(stored, path, axes)
     count = values.shape[-2]
     names = stored.names or [f"ch{number}" for number in range(1, count + 1)]
     if len(set(names)) != count or len(names) != count:
@@ -64,25 +72,17 @@ def as_raw(stored: Stored, path: Path, sfreq: float | None) -> mne.io.RawArray:
     return raw
 
 
-def _channels_by_time(stored: Stored, path: Path) -> Array:
-    values, axis = stored.values, stored.time_axis
+def _channels_by_time(stored: Stored, path: Path, axes: Sequence[str] | None) -> Array:
+    values = stored.values
     if values.dtype.kind not in "fiu" or values.ndim not in (2, 3):
         raise DataError(
             f"{path.name} holds {values.dtype} of shape {values.shape}. Give real numbers, as "
             "channels x times or epochs x channels x times."
         )
-    if axis is None:
-        axis = -1 if values.ndim == 3 or values.shape[1] > values.shape[0] else 0
-        if values.shape[axis] < (_CLEARLY_LONGER if values.ndim == 2 else 1) * min(
-            values.shape[-2:]
-        ) or (
-            values.ndim == 3 and values.shape[2] < max(values.shape[1], 2 * values.shape[0] // 5)
-        ):
-            raise DataError(
-                f"{path.name} has the shape {values.shape}, which does not show which axis is "
-                "time. Give channels x times, or epochs x channels x times; netCDF can name it."
-            )
-    values = np.moveaxis(values, axis, -1)
+    sizes = {"channel": len(stored.names or ()), "time": stored.n_times}
+    values = in_usual_order(
+        values, path, stored.axes or axes, {name: size for name, size in sizes.items() if size}
+    )
     if values.shape[-2] > MAX_CHANNELS:
         raise DataError(
             f"{path.name} has {values.shape[-2]} channels, and the limit is {MAX_CHANNELS}. "
@@ -102,7 +102,14 @@ def from_matlab(variables: dict[str, Any], path: Path) -> Stored:
     )
     rate = next((float(by_name[name]) for name in _RATE_NAMES if name in by_name), None)
     names = next((texts(by_name[name]) for name in _LABEL_NAMES if name in by_name), None)
-    return Stored(values, names and [name.strip() for name in names], rate)
+    times = [np.size(by_name[name]) for name in by_name if _axis_called(name) == "time"]
+    n_times = next((size for size in times if size in values.shape), 0)
+    return Stored(values, names and [name.strip() for name in names], rate, n_times=n_times)
+
+
+def _axis_called(name: object) -> str:
+    found = (kind for kind, words in _AXES.items() if re.fullmatch(f"(?i)({words})s?", str(name)))
+    return next(found, "")
 
 
 def from_netcdf(path: Path) -> Stored:
@@ -112,10 +119,15 @@ def from_netcdf(path: Path) -> Stored:
     array = _only({name: each for name, each in data.data_vars.items() if each.ndim > 1}, path)
     attrs = data.attrs | array.attrs
     rate = next((float(attrs[name]) for name in _RATE_NAMES if name in attrs), None)
-    time = next((dim for dim in array.dims if str(dim).lower() in TIME_NAMES), None)
-    if time is None:
-        return Stored(array.values, sfreq=rate)
-    array = array.transpose(*[d for d in ("epoch", "trial") if d in array.dims], ..., time)
+    kinds = [_axis_called(dim) for dim in array.dims]
+    if len(unnamed := set(USUAL[-array.ndim :]) - set(kinds)) == kinds.count("") == 1:
+        kinds[kinds.index("")] = unnamed.pop()
+    named = dict(zip(kinds, array.dims, strict=True))
+    if sorted(kinds) != sorted(USUAL[-array.ndim :]):
+        labelled = [dim for dim in array.dims if array[dim].dtype.kind in "OSU"]
+        names = array[labelled[0]].values.astype(str).tolist() if len(labelled) == 1 else None
+        return Stored(array.values, names, rate, n_times=array.sizes.get(named.get("time"), 0))
+    array, time = array.transpose(*map(named.get, USUAL[-array.ndim :])), named["time"]
     lengths = data["segment_length"].values if "segment_length" in data else None
     has_clock = time in array.coords and array[time].dtype.kind == "f"
     if has_clock and (clock := read_clock(array[time].values)):
@@ -124,7 +136,7 @@ def from_netcdf(path: Path) -> Stored:
         if lengths is None and len(clock.gaps):
             lengths = np.diff(clock.gaps, prepend=0, append=array.shape[-1])
     names = array[array.dims[-2]].values.astype(str).tolist()
-    return Stored(array.values, names, rate, -1, lengths)
+    return Stored(array.values, names, rate, USUAL, lengths)
 
 
 def _only(arrays: dict[Any, Any], path: Path) -> Any:

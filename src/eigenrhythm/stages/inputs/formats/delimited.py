@@ -38,7 +38,7 @@ def from_text(path: Path, sfreq: float | None = None) -> Stored:
         table.to_numpy(),
         [str(name) for name in table] if named else None,
         timing.rate,
-        0 if is_wide or timing.rate or len(timing.gaps) else None,
+        ("time", "channel") if named or timing.rate or len(timing.gaps) else None,
         np.diff(timing.gaps, prepend=0, append=len(table)),
         events,
         notes,

@@ -6,6 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import MEG_TYPES, Array
 from eigenrhythm.stages.inputs.caps import looks_like_eeg
 from eigenrhythm.stages.inputs.formats import fieldtrip_sensors, fieldtrip_units
@@ -25,10 +26,8 @@ def read_fieldtrip(data: dict[str, Any]) -> mne.io.RawArray:
     empty = [key for key in ("grad", "elec", "hdr") if not isinstance(data.get(key), dict)]
     data = {key: value for key, value in data.items() if key not in empty}
     data = {key: at for key, at in data.get("hdr", {}).items() if _is_geometry(key, at)} | data
-    names, trials, times = texts(data["label"]), data["trial"], data["time"]
-    if not isinstance(trials, list):
-        trials = list(trials) if np.ndim(trials) == 3 else [trials]
-    trials = [np.asarray(trial, float).reshape(len(names), -1) for trial in trials]
+    names, times = texts(data["label"]), data["time"]
+    trials = _trials(data, len(names))
     sensors = fieldtrip_sensors.meg_sensors(data["grad"], names) if "grad" in data else {}
     places = fieldtrip_sensors.electrode_places(data)
     others = _other_types(data, [name for name in names if name not in sensors])
@@ -46,6 +45,24 @@ def read_fieldtrip(data: dict[str, Any]) -> mne.io.RawArray:
     raw = joined([factors * trial for trial in trials], info)
     state(raw, units=scales)
     return raw
+
+
+def _trials(data: dict[str, Any], count: int) -> list[Array]:
+    """Each as channels x times."""
+    trials = data["trial"]
+    if not isinstance(trials, list) and np.ndim(trials) == 3:
+        order = str(data.get("dimord", "")).replace("subj", "rpt").split("_")
+        if sorted(order) == ["chan", "rpt", "time"]:
+            trials = trials.transpose([order.index(name) for name in ("rpt", "chan", "time")])
+    elif not isinstance(trials, list):
+        trials = [trials]
+    trials = [np.atleast_2d(np.asarray(trial, float)) for trial in trials]
+    if wrong := [trial.shape for trial in trials if count not in trial.shape]:
+        raise DataError(
+            f"A FieldTrip trial has the shape {wrong[0]}, and there are {count} labels. Save each "
+            "trial as channels x times."
+        )
+    return [trial if len(trial) == count else trial.T for trial in trials]
 
 
 def _is_geometry(key: str, value: Any) -> bool:

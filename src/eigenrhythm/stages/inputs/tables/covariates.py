@@ -1,16 +1,25 @@
 """What is known about each recording: from the participants table, BIDS's sessions tables and the
 recordings table, of which the later wins."""
 
-from eigenrhythm.core.errors import warn
+from collections.abc import Mapping
+from dataclasses import replace
+
+from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.pipeline.recording import ENTITIES, Recording
+from eigenrhythm.stages.inputs.tables.missing_codes import without_codes
 from eigenrhythm.stages.inputs.tables.people import Cells, People, filled
 
 
 def covariates_of(
-    recordings: list[Recording], people: People | None, sessions: People | None
+    recordings: list[Recording],
+    people: People | None,
+    sessions: People | None,
+    codes: Mapping[str, list[str]],
 ) -> dict[str, Cells]:
     """By recording's name, all with the same columns. `run` is among them only where the name's
-    run holds more than the file's own."""
+    run holds more than the file's own. `codes` are input.missing_values."""
+    people, sessions = (table and table.without(codes) for table in (people, sessions))
+    recordings = [replace(r, covariates=without_codes(r.covariates, codes)) for r in recordings]
     tables = [table for table in (people, sessions) if table]
     columns = [name for table in tables for cells in table.rows.values() for name in cells]
     columns = [name for name in columns if name not in ENTITIES]
@@ -25,6 +34,11 @@ def covariates_of(
         found[each.name] = filled(cells, each.covariates)
         if "run" in each.covariates:
             found[each.name]["run"] = each.covariates["run"]
+    for name in (name for name in codes if recordings and name not in blank):
+        raise ConfigError(
+            f"input.missing_values names {name}, and the covariates are: "
+            f"{', '.join(blank) or 'none'}."
+        )
     for name in sorted(replaced - {"run"}):
         warn(f"The recordings and participants tables differ in {name}. The former's is used.")
     for table, name in ((people, "the participants table"), (sessions, "sessions.tsv")):

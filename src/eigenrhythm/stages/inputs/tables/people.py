@@ -1,10 +1,12 @@
 """The tables about people: the participants table, and BIDS's sessions tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from eigenrhythm.core.bids import ENTITIES
 from eigenrhythm.core.errors import ConfigError, warn
+from eigenrhythm.stages.inputs.tables.missing_codes import without_codes
 from eigenrhythm.stages.inputs.tables.user_tables import Row, entity, read_rows, with_amounts
 
 Cells = dict[str, str]
@@ -14,6 +16,9 @@ Cells = dict[str, str]
 class People:
     keys: list[str]  # subject, and any of session, task and run that tell a person's rows apart
     rows: dict[tuple[str, ...], Cells]
+
+    def without(self, codes: Mapping[str, list[str]]) -> "People":
+        return People(self.keys, {key: without_codes(row, codes) for key, row in self.rows.items()})
 
     def constant(self) -> dict[str, Cells]:
         """By subject, the columns in which no person has two values."""

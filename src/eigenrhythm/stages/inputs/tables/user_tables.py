@@ -13,7 +13,6 @@ from eigenrhythm.core.bids import ENTITIES
 from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.core.text import decimal_mark, read_text, with_decimal_points
 from eigenrhythm.stages.inputs.tables.missing_codes import (
-    missing_numbers,
     missing_signs,
     missing_words,
 )
@@ -101,8 +100,13 @@ def with_amounts(rows: list[Row], names: list[str], path: Path) -> list[Row]:
     """All columns but these are covariates: with plain numbers, and empty where one is missing."""
     columns = [name for row in rows[:1] for name in row.cells if name not in names]
     _blank(rows, columns, missing_words, path)
-    _blank(with_numbers(rows, columns, path), columns, missing_numbers, path)
-    return rows
+    if capped := [row for row in rows if row.cells.get("age") == "89+"]:
+        warn(
+            f"In {path.name}, {len(capped)} age(s) of 89+ are read as 89, at which BIDS caps ages."
+        )
+    for row in capped:
+        row.cells["age"] = "89"
+    return with_numbers(rows, columns, path)
 
 
 def _blank(
@@ -121,7 +125,7 @@ def _blank(
 
 
 def _about_people(rows: list[Row], path: Path) -> list[Row]:
-    """Without the totals under the table, and with codes for a missing value made empty."""
+    """Without the totals under the table, and with signs for a missing value made empty."""
     labels = [row.cells["subject"] or next(iter(row.cells.values())) for row in rows]
     summary = len(rows)
     for index in range(len(rows) - 1, 0, -1):
@@ -135,7 +139,6 @@ def _about_people(rows: list[Row], path: Path) -> list[Row]:
     covariates = [name for name in rows[0].cells if name not in (*_LABELS, *_NO_COVARIATES)]
     _blank(rows, [name for name in rows[0].cells if name in _LABELS], missing_signs, path)
     _blank(rows, covariates, missing_words, path)
-    _blank(rows, covariates, missing_numbers, path)
     return rows
 
 

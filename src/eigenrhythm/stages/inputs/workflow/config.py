@@ -21,6 +21,8 @@ class Input(Section):
     """Folder in which the Human Connectome Project's MEG packages were unpacked."""
     participants: Path | None = None
     """Table of covariates, with a column subject or participant_id. BIDS has its own."""
+    missing_values: dict[str, list[str]] = {}
+    """A column's codes for a missing value, as {age: [999]}. [] says that it has none."""
     conditions: dict[str, list[str]] = {}
     """Tasks inside each file, by their events' labels, as {open: [eyes open], closed: [EC]}."""
     ignore_markers: list[str] = []
@@ -35,8 +37,10 @@ class Input(Section):
     """With bids, take each MEG recording's noise from its empty room, if it has one."""
     sfreq: Positive | None = None
     """Sampling rate in Hz of arrays that do not say theirs."""
+    axes: list[Literal["epoch", "channel", "time"]] | None = None
+    """Order of the axes of arrays that do not show it, as [channel, time, epoch] from EEGLAB."""
 
-    @field_validator("select", "conditions", mode="before")
+    @field_validator("select", "conditions", "missing_values", mode="before")
     @classmethod
     def _one_value_is_a_list(cls, chosen: Any) -> Any:
         if not isinstance(chosen, dict):
@@ -51,6 +55,18 @@ class Input(Section):
     @classmethod
     def _labels_are_text(cls, given: Any) -> list[str]:
         return list(map(str, given if isinstance(given, list) else [given] if given else []))
+
+    @field_validator("missing_values")
+    @classmethod
+    def _columns_in_lower_case(cls, codes: dict[str, list[str]]) -> dict[str, list[str]]:
+        return {column.lower(): own for column, own in codes.items()}
+
+    @field_validator("axes")
+    @classmethod
+    def _each_axis_once(cls, axes: list[str] | None) -> list[str] | None:
+        if axes and (len(set(axes)) < len(axes) or not {"channel", "time"} <= set(axes)):
+            raise ValueError("name channel, time and any epoch once each, in the file's order.")
+        return axes
 
     @field_validator("conditions")
     @classmethod

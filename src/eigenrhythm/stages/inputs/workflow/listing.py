@@ -114,6 +114,7 @@ def _completed(recording: Recording, config: Settings, reason: str) -> Recording
         recording,
         exclude=recording.exclude or reason,
         sfreq=recording.sfreq or source.sfreq,
+        axes=tuple(source.axes) if source.axes else None,
     )
     if config.space == "channels":
         return replace(recording, anatomy=None, trans=None, forward=None)
