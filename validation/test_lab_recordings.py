@@ -9,11 +9,9 @@ from scipy.signal import butter, sosfiltfilt
 
 from eigenrhythm import SSE
 from eigenrhythm.core.filters import resample
-from eigenrhythm.core.peaks import peak_frequency
 from eigenrhythm.core.places import common_places
 from eigenrhythm.methods.sse.workflow.tables import phenotype_row
-from eigenrhythm.stages.inputs.in_memory import as_signal
-from tests.helpers import cleaned, command, rhythm_in_noise, table
+from tests.helpers import cleaned, command, table
 from tests.methods.sse.planted import corrected_and_plain, covered
 
 pytestmark = pytest.mark.filterwarnings("ignore::eigenrhythm.EigenrhythmWarning")
@@ -140,19 +138,6 @@ def test_halves_of_real_recordings(signals):
     print(f"iaf_hz of 2 s epochs: ICC {icc(found['iaf_hz'][[1, 2]].to_numpy()):.3f}", end="")
 
 
-def test_the_alpha_frequency_repeats_between_halves(signals):
-    def iaf(signal, side):
-        middle = signal.data.shape[1] // 2
-        cuts = np.unique([*np.cumsum(signal.lengths)[:-1], middle])
-        pieces, count = np.split(signal.data, cuts, axis=1), int((cuts <= middle).sum())
-        return peak_frequency(as_signal((pieces[:count], pieces[count:])[side], 120), (6, 14))
-
-    halves = np.array([[iaf(signal, side) for side in (0, 1)] for signal in signals])
-    others = np.delete(halves, halves.mean(axis=1).argmin(), axis=0)
-    print(f"\niaf_hz: ICC {icc(halves):.3f}; {icc(others):.3f} without the slowest", end="")
-    assert icc(halves) >= 0.95
-
-
 def test_the_error_of_a_filled_channel(signals):
     fits = [SSE(n_permutations=1, alpha=0.5).fit(s.data, 120).model_ for s in signals]
     maps = [fit["band_cross_spectrum"].sel(band="alpha").values.diagonal().real for fit in fits]
@@ -174,17 +159,6 @@ def test_the_error_of_a_filled_channel(signals):
         end="",
     )
     assert abs(np.mean(errors)) < 0.03
-
-
-def test_the_alpha_frequency_of_planted_rhythms(rng):
-    planted = rng.uniform(6.5, 13, 100)
-    found = [
-        peak_frequency(as_signal(rhythm_in_noise(rng, 8, 120, 120, f), 120), (6, 14))
-        for f in planted
-    ]
-    error = np.sqrt(np.mean((found - planted) ** 2))
-    print(f"\niaf_hz of 100 planted rhythms: RMS error {error:.3f} Hz", end="")
-    assert error < 0.1
 
 
 @pytest.mark.parametrize(

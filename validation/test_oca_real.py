@@ -7,7 +7,10 @@ import pytest
 
 from eigenrhythm import OCA
 from eigenrhythm.core.bands import BANDS
+from eigenrhythm.methods.oca.alpha import alpha_frequency
+from eigenrhythm.methods.oca.fitted import fit_oscillators
 from eigenrhythm.stats.reliability import intraclass_correlation
+from tests import added_rhythms as added
 from tests.helpers import cleaned, command, eyes_rows, table, write_study
 
 SUBJECTS = ("S001", "S002", "S003")
@@ -39,47 +42,24 @@ def test_eyes_closed_alpha(real_data, group, subject):
     assert closed > opened
 
 
-def halves(signal):
-    """Of the good data, each as a list of segments."""
-    middle = signal.data.shape[1] // 2
-    pieces = np.split(signal.data, np.union1d(np.cumsum(signal.lengths)[:-1], [middle]), axis=1)
-    is_first = np.cumsum([piece.shape[1] for piece in pieces]) <= middle
-    return [
-        [
-            piece
-            for piece, first in zip(pieces, is_first, strict=True)
-            if first == wanted and piece.shape[1] > 1
-        ]
-        for wanted in (True, False)
-    ]
-
-
-@pytest.fixture(scope="module")
-def fits(real_data):
-    signals = (cleaned(file).signal for file in sorted((real_data / "eegmat").glob("*_1.edf")))
-    with warnings.catch_warnings(action="ignore"):
-        return [
-            OCA(max_duration=60, verbose=False).fit(half, signal.sfreq)  # as a study does
-            for signal in signals
-            for half in halves(signal)
-        ]
-
-
-_WEAK_ALPHA = "One person's 12 Hz alpha fades in the second half, which leaves a rhythm at 7.4 Hz."
-
-
-@pytest.mark.parametrize(
-    "band", [(8, 13), pytest.param(BANDS["alpha"], marks=pytest.mark.xfail(reason=_WEAK_ALPHA))]
-)
-def test_alpha_frequency_repeats_between_halves(fits, band):
-    found = [oca.band_summary({"alpha": band})["frequency"].item() for oca in fits]
-    pairs = np.reshape(found, (-1, 2))
+@pytest.mark.parametrize("with_theta", [False, True])
+def test_alpha_frequency_repeats_between_halves(real_data, with_theta):
+    """As recorded; and with theta of 0.5 to 8 times alpha's height, against the average."""
+    rng, fits = np.random.default_rng(3), []
+    for file in sorted((real_data / "eegmat").glob("*_1.edf")):
+        signal = cleaned(file).signal
+        if with_theta:
+            signal = added.against(added.with_theta(rng, signal, added.AWAY, 0.5, 8), "average")
+        settings = OCA(max_duration=60)._settings()  # as a study does
+        with warnings.catch_warnings(action="ignore"):
+            fits += [fit_oscillators(half, None, settings, False) for half in added.halves(signal)]
+    pairs = np.reshape([alpha_frequency(fit, BANDS["alpha"]) for fit in fits], (-1, 2))
     both = pairs[np.isfinite(pairs).all(axis=1)]
     icc = intraclass_correlation(both.ravel(), np.repeat(np.arange(len(both)), 2))
     print(
-        f"\n{band} Hz: split-half ICC {icc['icc']:.3f} ({icc['ci_low']:.2f} to "
+        f"\nTheta {with_theta}: split-half ICC {icc['icc']:.3f} ({icc['ci_low']:.2f} to "
         f"{icc['ci_high']:.2f}) in the {len(both)} of {len(pairs)} people with alpha in both; "
-        f"{sum(oca.models_['at_cap'].item() for oca in fits)} of {len(fits)} fits at the cap"
+        f"{sum(fit['at_cap'].item() for fit in fits)} of {len(fits)} fits at the cap"
     )
     assert len(both) >= len(pairs) - 1  # one person's Welch peak is only 5 dB high
-    assert icc["icc"] >= 0.9
+    assert icc["icc"] >= 0.95

@@ -13,7 +13,7 @@ from eigenrhythm.stages.sources.head import affine
 
 NOWHERE = -1
 _REACH = 0.012  # m, to the nearest of the study's points
-_MOVED = 0.005  # m
+_MOVED, _ELSEWHERE = 0.005, 0.02  # m; heads move by the first within a session
 
 
 def ready_forward(
@@ -50,8 +50,12 @@ def _compare_sensors(made_for: mne.Info, info: mne.Info, path: Path) -> None:
         raise DataError(f"{path.name} has another CTF compensation grade. Make it again.")
     if made_for["dev_head_t"] is not None and info["dev_head_t"] is not None:
         offset = made_for["dev_head_t"]["trans"][:3, 3] - info["dev_head_t"]["trans"][:3, 3]
-        if (distance := np.linalg.norm(offset)) > _MOVED:
-            warn(f"{path.name} was made for a head {1000 * distance:.0f} mm from this one's place.")
+        distance = np.linalg.norm(offset)
+        finding = f"{path.name} was made for a head {1000 * distance:.0f} mm from this one's place."
+        if distance > _ELSEWHERE:
+            raise DataError(f"{finding} Give the forward model that was made for this recording.")
+        if distance > _MOVED:
+            warn(finding)
 
 
 def _grade(info: mne.Info) -> int:
