@@ -136,7 +136,7 @@ group:
   # Random halves, by mode and by participant, for each component's reliability.
   n_splits: 500
   # Scale each mode's network to unit norm first, so that the strongest modes do not dominate.
-  normalize_networks: false
+  normalize_networks: true
 
 # Welch spectra, band power and the 1/f background.
 spectrum:

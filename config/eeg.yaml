@@ -4,7 +4,3 @@ input:
   recordings: recordings.tsv
 space: channels
 methods: [sse, spectrum]
-sse:
-  band: [2, 40] # otherwise slow drifts set the threshold
-group:
-  normalize_networks: true # EEG power differs between people by orders of magnitude

@@ -20,3 +20,4 @@ sse:
   band: null
 group:
   n_splits: 500
+  normalize_networks: false

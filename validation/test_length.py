@@ -29,7 +29,8 @@ def signals(real_data):
 
 def measures(epochs):
     sse = SSE(n_permutations=19, alpha=0.05).fit(epochs, 120)
-    row = {f"spectrum_{k}": v.item() for k, v in Spectrum().fit(epochs, 120).summary_.items()}
+    spectrum = Spectrum(knee=True).fit(epochs, 120)  # a study decides on the knee once
+    row = {f"spectrum_{name}": value.item() for name, value in spectrum.summary_.items()}
     for band, matrix in sse.model_["band_coherence"].groupby("band"):
         row[f"{band}_coherence_map"] = matrix.values[0][np.triu_indices(len(epochs[0]), 1)].mean()
     return pd.Series(row | phenotype_row(sse)).drop("power_unit").astype(float)

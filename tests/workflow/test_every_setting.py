@@ -49,7 +49,7 @@ hmm:
    event_baseline: [-0.5, 0], n_permutations: 20}
 gp: {oscillators: [[7, 13], [15, 30]], integrators: [1], epoch_duration: 1, n_pca_components: 4,
      save_components: true, events: [go, stop], window: [0, 1], component: first_order}
-group: {n_components: 2, n_splits: 10, normalize_networks: true}
+group: {n_components: 2, n_splits: 10, normalize_networks: false}
 statistics: {questions: [iaf_hz ~ task, log(gamma_power_map) ~ task], reference: {task: open},
              correction: fdr, alpha: 0.1, n_permutations: 50}
 agreement: {max_frequency_difference: 0.5, min_map_correlation: 0.5}

@@ -37,7 +37,7 @@ def study(tmp_path_factory):
         "bands": {"alpha": [4, 8], "low_beta": [13, 20]},
         "preprocess": proposed["preprocess"] | {"duration": 60},
         "sse": proposed["sse"] | {"n_permutations": 99},
-        "group": {"normalize_networks": True, "n_splits": 20, "n_components": 2},
+        "group": {"n_splits": 20, "n_components": 2},
         "statistics": {
             "questions": ["log(alpha_power_map) ~ group", "log(low_beta_power) ~ group"]
         },

@@ -87,7 +87,7 @@ _CHECKS = (
 
 
 # Noise, which fewer windows leave more of, lowers the fitted background and sharpens the peaks.
-_FITTED_TO_NOISE = ("offset", "r_squared", "peak_height_db", "peak_width_hz", "*_periodic_power")
+_FITTED_TO_NOISE = ("offset", "knee", "r_squared", "peak_height", "peak_width", "*_periodic_power")
 
 PART = Part(
     "spectrum",

@@ -31,5 +31,5 @@ class Group(Section):
     """Principal components to keep in each band."""
     n_splits: Annotated[Count, Field(le=100_000)] = 500
     """Random halves, by mode and by participant, for each component's reliability."""
-    normalize_networks: bool = False
+    normalize_networks: bool = True
     """Scale each mode's network to unit norm first, so that the strongest modes do not dominate."""
