@@ -52,12 +52,18 @@ def both_ways(raw):
     return {"default": found.signal, "whole": whole.signal}
 
 
-def alpha_mode(signal, near=None):
-    modes = SSE(n_permutations=1, alpha=0.5).fit(as_raw(signal)).modes_
-    hertz, seconds = modes["frequency"].values, modes["damping_time"].values
-    inside = np.abs(hertz - (near[0] if near else 10)) < (0.5 if near else 3)
-    best = np.argmax(seconds * inside)
-    return hertz[best], seconds[best]
+def modes_of(signal, n_permutations):
+    fitted = SSE(n_permutations=n_permutations, alpha=1 / (n_permutations + 1), band=(2, 40), random_state=0)
+    return fitted.fit(as_raw(signal)).modes_[["frequency", "damping_time", "significant"]].to_pandas()
+
+
+def shifts(modes, signal):
+    """Of each significant mode, to the nearest pole of the other signal."""
+    others = modes_of(signal, 1)
+    poles = 2j * np.pi * others["frequency"].values - 1 / others["damping_time"].values
+    for hertz, seconds, _ in modes[modes["significant"]].to_numpy():
+        nearest = others.iloc[np.abs(poles - (2j * np.pi * hertz - 1 / seconds)).argmin()]
+        yield {"hz": nearest["frequency"] - hertz, "damping": nearest["damping_time"] / seconds - 1}
 
 
 def test_raw_recordings_give_the_clean_ones_numbers(real_data):
@@ -65,20 +71,21 @@ def test_raw_recordings_give_the_clean_ones_numbers(real_data):
     for person in range(12):
         raw = scalp(real_data / f"eegmat/Subject{person:02d}_1.edf")
         untouched, plain = cleaned(raw.copy(), **UNTOUCHED).signal, both_ways(raw)
-        mode = alpha_mode(untouched)
+        modes = modes_of(untouched, 99)
         for way, signal in both_ways(spoilt(np.random.default_rng(person), raw, real_data)).items():
             error = measures(signal) - measures(plain[way])
             error[:-1] = np.expm1(error[:-1])
             errors.append({"way": way, "is_new": person % 2, **error.abs()})
-            own, moved = plain[way], alpha_mode(plain[way], mode)
+            own = plain[way]
             alpha = band_power(own, 7, 13) / band_power(untouched, 7, 13, own.ch_names)
-            shifts = {"hz": moved[0] - mode[0], "damping": moved[1] / mode[1] - 1}
-            kept.append({"way": way, "alpha lost": 1 - alpha, **shifts})
+            kept.append({"way": way, "alpha lost": 1 - alpha})
+            kept += [{"way": way, **each} for each in shifts(modes, own)]
     errors, kept = pd.DataFrame(errors), pd.DataFrame(kept).set_index("way").abs()
     by_way = errors.drop(columns="is_new").groupby("way")
     tables = (by_way.median(), by_way.max(), errors.groupby(["way", "is_new"]).median())
     print("", *(each.round(3).to_string() for each in tables), sep="\n")
-    print(kept.groupby("way").agg(["median", "max"]).round(3).to_string())
+    print(kept.groupby("way").agg(["count", "median", "max"]).round(3).to_string())
+    print(kept.loc["default"][lambda t: (t > 0.08).any(axis=1)])
     limits = pd.Series({"slow": 0.25, "alpha": 0.1, "beta": 0.25, "exponent": 0.15})
     assert (by_way.median().loc["default", limits.index] < limits).all()
     assert (kept.loc["default"].max() < 0.1).all()

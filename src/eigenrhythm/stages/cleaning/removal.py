@@ -22,6 +22,7 @@ _EVENT = 6.0  # times the power of a quiet window
 _BRAIN_BAND = (2.0, 40.0)
 _LEAST_SPOILT = 0.25  # of those frequencies show how much brain a component holds
 _MOST_BRAIN = 1.5  # times the power of the channels around it
+_EXCESS = (1.5, 3.0)  # times the brain's power: from none of it removed, to all
 _SMOOTHING = 0.35  # octaves to each side
 
 
@@ -99,4 +100,6 @@ def _steady_gain(usual: Array, around: Array, frequency: Array) -> Array:
     brain = min(
         np.quantile(np.interp(judged, frequency, excess), _LEAST_SPOILT), np.log(_MOST_BRAIN)
     )
-    return np.asarray(np.exp(np.minimum(brain - excess, 0) / 2))
+    # Brain spectra differ from place to place too, so a small excess is left alone.
+    share = np.interp(excess - brain, np.log(_EXCESS), (0, 1))
+    return np.asarray(np.exp(share * (brain - excess) / 2))
