@@ -63,6 +63,7 @@ class _Traits:
     slope: float
     fast_slope: float
     loudness: float  # its fastest power where it is largest, over the usual sensor's
+    size: float  # the same of all its power
     has_rhythm: bool
     blinks_per_minute: float
     kurtosis: float
@@ -93,7 +94,7 @@ def _label(seen: _Traits, score: dict[str, float]) -> Label:
     is_flat = seen.slope > MUSCLE_SLOPE and (seen.fast_slope > _STEEPEST_FAST or not is_brain)
     is_flat &= seen.loudness >= _LOUD  # or it is the sensors' own white noise
     may_be_muscle = seen.slope > _STEEPEST_MUSCLE and seen.loudness >= _LOUD / 3
-    is_lone = seen.one_channel >= _ONE_CHANNEL and (is_sudden or not is_brain)
+    is_lone = seen.one_channel >= _ONE_CHANNEL and (is_sudden or seen.size >= _LOUD)
     says = {label: value >= _LIKELY for label, value in score.items()}
     rules = (
         (HEART, "it follows the heartbeat", seen.beat_share >= BEAT_SHARE),
@@ -126,9 +127,7 @@ def _traits(
     sloping = within(frequency, (_SLOPE_BAND[0], top)) & clear
     fast = sloping & (frequency >= _FAST_HZ)
     fastest = within(frequency, (top / 2, top)) & clear
-    usual_fastest = np.median(
-        Windows.of(sensors.in_one_unit(), 1.0).power()[:, fastest].sum(axis=1)
-    )
+    of_sensors = Windows.of(sensors.in_one_unit(), 1.0).power()
     energy = pattern**2 / (pattern**2).sum(axis=1, keepdims=True)
     ranked, front = -np.sort(-energy, axis=1), _front(sensors)
     eog, beats = _eog_matches(sources, monitors), _beat_shares(sources, monitors)
@@ -141,7 +140,10 @@ def _traits(
             slow_share=own[frequency <= 5].sum() / own[frequency <= 30].sum(),
             slope=_slope(frequency[sloping], own[sloping]),
             fast_slope=_slope(frequency[fast], own[fast]),
-            loudness=(pattern[row] ** 2).max() * own[fastest].sum() / usual_fastest,
+            loudness=(pattern[row] ** 2).max()
+            * own[fastest].sum()
+            / np.median(of_sensors[:, fastest].sum(axis=1)),
+            size=(pattern[row] ** 2).max() * own.sum() / np.median(of_sensors.sum(axis=1)),
             has_rhythm=_has_rhythm(own[(frequency <= top) & clear]),
             blinks_per_minute=60 * len(blinks.find_blinks(course)) / sources.duration,
             kurtosis=stats.kurtosis(course.data[0]),

@@ -12,7 +12,14 @@ from scipy import signal as transforms
 from eigenrhythm.core.bands import within
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.stages.cleaning import heartbeats, labels
-from eigenrhythm.stages.cleaning.components import EYE, HEART, MUSCLE, Components, as_courses
+from eigenrhythm.stages.cleaning.components import (
+    CHANNEL,
+    EYE,
+    HEART,
+    MUSCLE,
+    Components,
+    as_courses,
+)
 
 _WINDOW_SECONDS, _HOPS = 1.0, 4
 _STEADY_SECONDS = 120.0  # over which the brain's spectrum is taken not to change
@@ -75,7 +82,7 @@ def _gains(power: Array, local: Array, frequency: Array, label: str) -> Array:
     """Frequencies x windows."""
     in_event = _events(power, frequency, label)
     usual, around = (each[:, ~in_event].mean(axis=1) for each in (power, local))
-    steady = _steady_gain(usual, around, frequency)
+    steady = _steady_gain(usual, around, frequency, label)
     nearby = ndimage.uniform_filter(power / np.maximum(usual, 1e-300)[:, None], (3, 1))
     return np.asarray(steady[:, None] / np.where(in_event, np.maximum(nearby, 1), 1))
 
@@ -90,16 +97,16 @@ def _events(power: Array, frequency: Array, label: str) -> Array:
     return np.asarray(level > _EVENT * np.quantile(level, _QUIET_SHARE))
 
 
-def _steady_gain(usual: Array, around: Array, frequency: Array) -> Array:
+def _steady_gain(usual: Array, around: Array, frequency: Array, label: str) -> Array:
     """Lowers the spectrum to that of the channels around it, scaled to where it is least spoilt."""
     excess = np.log(np.maximum(usual, 1e-300) / np.maximum(around, 1e-300))
     octaves = np.log2(np.maximum(frequency, frequency[1]))
     weights = np.exp(-0.5 * ((octaves[:, None] - octaves) / _SMOOTHING) ** 2) / np.exp2(octaves)
     excess = weights @ excess / weights.sum(axis=1)
     judged = np.geomspace(_BRAIN_BAND[0], min(_BRAIN_BAND[1], frequency[-1]), 32)
-    brain = min(
-        np.quantile(np.interp(judged, frequency, excess), _LEAST_SPOILT), np.log(_MOST_BRAIN)
-    )
+    brain = np.log(_MOST_BRAIN)
+    if label != CHANNEL:  # whose noise has no band of its own, so that only its size gives it away
+        brain = min(brain, np.quantile(np.interp(judged, frequency, excess), _LEAST_SPOILT))
     # Brain spectra differ from place to place too, so a small excess is left alone.
     share = np.interp(excess - brain, np.log(_EXCESS), (0, 1))
     return np.asarray(np.exp(share * (brain - excess) / 2))
