@@ -33,7 +33,7 @@ def sidecars_of(path: Path) -> list[Path]:
         file
         for folder in reversed(folders)
         for file in sorted(folder.iterdir())
-        if file.name.lower().endswith((*endings, f"{path.parent.name.lower()}.json"))
+        if file.name.lower().rpartition("_")[2] in (*endings, f"{path.parent.name.lower()}.json")
         and not file.name.startswith(".")
         and {item for item in _caseless(file) if item[0] != "space"} <= own
     ]

@@ -12,10 +12,14 @@ KIT_ENDINGS = (".sqd", ".con")
 FOLDER_ENDINGS = (".ds", ".mff", ".mefd")
 RECORDING_ENDINGS = (
     *(".fif", ".fif.gz", ".edf", ".bdf", ".vhdr", ".set", ".gdf", ".cnt", ".cdt", ".lay", ".nedf"),
+    ".xdf",
     *KIT_ENDINGS,
 )
 _BY_ENDING = {
-    ".vhdr": (".eeg", ".dat", ".vmrk"),
+    ".vhdr": (".eeg", ".dat", ".seg", ".txt", ".vmrk"),
+    ".eeg": (".21e", ".pnt", ".log"),
+    ".dat": (".dap", ".rs3", ".cef", ".ceo"),
+    ".mat": (".fdt",),
     ".set": (".fdt",),
     ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
     ".lay": (".dat",),
@@ -32,6 +36,12 @@ def is_recording_folder(path: Path) -> bool:
     return path.is_dir() and (path.suffix.lower() in FOLDER_ENDINGS or bool(bti_data(path)))
 
 
+def beside(path: Path, ending: str) -> Path:
+    """The file of the same name with this ending, in either case."""
+    upper, lower = path.with_suffix(ending.upper()), path.with_suffix(ending.lower())
+    return upper if os.path.lexists(upper) and not os.path.lexists(lower) else lower
+
+
 def companions(path: Path) -> list[Path]:
     """The other files that are read with it."""
     return [file for file in _candidates(path) if file.is_file() and file != path]
@@ -43,7 +53,7 @@ def _candidates(path: Path) -> list[Path]:
         inside = path.rglob("*") if path.suffix.lower() == ".mefd" else path.iterdir()
         found = sorted(file for file in inside if not file.name.startswith("."))
     else:
-        found = [path.with_suffix(ending) for ending in _BY_ENDING.get(path.suffix.lower(), ())]
+        found = [beside(path, ending) for ending in _BY_ENDING.get(path.suffix.lower(), ())]
         found += [*later_parts(path), *kit_files(path).values(), *bti_files(path).values()]
     return [*found, *(sidecars_of(path) if path.parent.is_dir() else [])]
 

@@ -1,19 +1,17 @@
 """Decoding the text files that people write, in one place."""
 
-import codecs
 import difflib
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from eigenrhythm.core.errors import ConfigError, warn
 
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8-sig"),
-)
+_ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252")
+_OF_DEVICES = ("utf_8", "cp1252", "latin_1")  # the last takes any bytes
 _ADVICE = "Save it as UTF-8 text (in a spreadsheet: CSV UTF-8)."
+_ANY_MESS = 100.0  # no encoding is ruled out for giving odd text
 MAX_TABLE_MB = 20
 _GROUPING = "[ '\u2019\u00a0\u2009\u202f]"
 _NUMBERS = {
@@ -40,34 +38,32 @@ def require_small(path: Path, limit_mb: int = MAX_TABLE_MB) -> None:
 
 
 def read_text(path: Path, limit_mb: int = MAX_TABLE_MB) -> str:
-    """UTF-8, UTF-16, or with a warning the Western Windows code page."""
+    """UTF-8, UTF-16, or with a warning Windows-1252, for which any other code page may pass."""
     require_small(path, limit_mb)
-    content = path.read_bytes()
+    text, encoding = decoded(path.read_bytes(), _ENCODINGS)
+    if not encoding or "\0" in text:
+        raise ConfigError(f"{path} is not UTF-8, UTF-16 or Windows-1252 text. {_ADVICE}")
+    if encoding == "cp1252" and (word := re.search(r"\w{0,30}[^\x00-\x7f]\w*", text)):
+        warn(f"{path.name} was read as Windows-1252, which gives {word[0]!r}. {_ADVICE}")
+    return text.rstrip("\x1a")
+
+
+def decoded(content: bytes, encodings: Sequence[str] = _OF_DEVICES) -> tuple[str, str]:
+    """The text, with plain line ends, and its encoding; or two empty strings."""
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(content, cp_isolation=list(encodings), threshold=_ANY_MESS)
+    # The library ranks by how much a text is like prose, which a table's minus sign is not.
+    ranked = sorted(matches, key=lambda m: ("\0" in str(m), "utf_8" not in m.could_be_from_charset))
+    return (re.sub("\r\n?", "\n", str(ranked[0])), ranked[0].encoding) if ranked else ("", "")
+
+
+def number_in(cell: object) -> float:
+    """A lone value, in which a comma can only mark decimals. NaN if it is no number."""
     try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError as error:
-        text = _from_code_page(content, path, content.count(b"\n", 0, error.start) + 1)
-    if "\0" in text:
-        raise ConfigError(f"{path} is not plain text. {_ADVICE}")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def _encoding(content: bytes) -> str:
-    if declared := next((name for marks, name in _MARKS if content.startswith(marks)), None):
-        return declared
-    # A header starts with Latin letters, each of which has a zero byte in UTF-16.
-    zeros = "".join("x" if byte else "0" for byte in content[:4])
-    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros, "utf-8")
-
-
-def _from_code_page(content: bytes, path: Path, line: int) -> str:
-    text = content.decode("cp1252", "replace")
-    # Western words have an accent here and there; other alphabets come out as nothing but accents.
-    if "\0" in text or "\ufffd" in text or re.search("[^\x00-\x7f]{3}|[ÃÂ][^\x00-\x7f]", text):
-        raise ConfigError(f"{path}, line {line}: this is not UTF-8 text. {_ADVICE}")
-    word = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
-    warn(f"{path.name} is not UTF-8, and was read as Windows-1252, which gives {word!r}. {_ADVICE}")
-    return text
+        return float(str(cell).replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return math.nan
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

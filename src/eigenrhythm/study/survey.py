@@ -21,6 +21,7 @@ from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import header, masks
 from eigenrhythm.stages.inputs.blocks import Blocks
 from eigenrhythm.stages.inputs.opening import label_times, open_recording
+from eigenrhythm.stages.inputs.read import reading
 from eigenrhythm.stages.sources.forward import check_coregistration
 from eigenrhythm.study.bandwidth import excerpt_passband
 
@@ -72,9 +73,10 @@ def survey(
         opened = open_recording(
             recording.path, recording.sfreq, events, blocks, False, recording.axes
         )
-        labels = label_times(opened) if with_labels else {}
         cleaning = CleanSettings(**settings.for_cleaning(for_sources))
-        found = _look(opened.raw, opened.blocks, recording, cleaning)
+        with reading(recording.path):
+            labels = label_times(opened) if with_labels else {}
+            found = _look(opened.raw, opened.blocks, recording, cleaning)
     return replace(found, warnings=caught, labels=labels)
 
 

@@ -56,7 +56,7 @@ def write_edf(path, signals, texts=None, kind=""):
     return path
 
 
-def write_set(path, values, names=NAMES, joins=(), reference="common"):
+def write_set(path, values, names=NAMES, joins=(), reference="common", **others):
     """`values` are channels x times, or epochs x channels x times. `joins` are samples."""
     path.parent.mkdir(parents=True, exist_ok=True)
     values.swapaxes(-1, -2).astype("<f4").tofile(path.with_suffix(".fdt"))
@@ -74,7 +74,29 @@ def write_set(path, values, names=NAMES, joins=(), reference="common"):
         "event": np.array(events, [(f, object) for f in ("type", "latency", "duration")]),
         "epoch": [],
     }
-    scipy.io.savemat(path, {"EEG": fields}, appendmat=False)
+    scipy.io.savemat(path, {"EEG": fields | others}, appendmat=False)
+    return path
+
+
+def write_brainvision(path, values, markers=(), text=None):
+    """A marker is a line of the marker file. `text` is the layout and the data of a text export."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    binary = (
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32"
+    )
+    layout, data = (
+        (text[0], text[1].encode()) if text else (binary, values.T.astype("<f4").tobytes())
+    )
+    path.write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\n"
+        f"DataFile={path.stem}.eeg\nMarkerFile={path.stem}.vmrk\nNumberOfChannels={len(NAMES)}\n"
+        f"SamplingInterval={1e6 / RATE}\n{layout}\n[Channel Infos]\n"
+        + "".join(f"Ch{n}={name},,1,µV\n" for n, name in enumerate(NAMES, 1)),
+        "cp1252",
+    )
+    path.with_suffix(".eeg").write_bytes(data)
+    lines = (f"Mk{n}={line}\n" for n, line in enumerate(["New Segment,,1,1,0", *markers], 1))
+    path.with_suffix(".vmrk").write_text("[Marker Infos]\n" + "".join(lines))
     return path
 
 

@@ -216,6 +216,11 @@ def test_bids_meg_of_each_maker(tmp_path):
     assert found == ["meg", "meg.con", "meg.fif", "meg.pdf"]
 
 
+def test_only_meg_has_empty_rooms(tmp_path):
+    names = ["sub-1/eeg/sub-1_task-noise_eeg.edf", "sub-2/meg/sub-2_task-noise_meg.fif"]
+    assert list(bids(tmp_path, names).recordings) == ["sub-1/sub-1_task-noise"]
+
+
 def test_covariates_of_sessions_and_of_recordings(tmp_path):
     files = {
         "r.csv": "subject,session,path,kss,exclude\n1,pre,a.edf,3,-\n1,post,b.edf,?,\n1,3,c.edf,5",

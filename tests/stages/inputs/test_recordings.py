@@ -68,8 +68,9 @@ def test_faulty_tables_are_refused_with_the_line(tmp_path, text, message):
 def test_a_code_page_is_never_guessed_silently(tmp_path):
     with pytest.warns(EigenrhythmWarning, match="Windows-1252, which gives 'é'"):
         assert read(tmp_path, TABLE, "cp1252") == read(tmp_path, TABLE)
-    with pytest.raises(EigenrhythmError, match="line 2: this is not UTF-8"):
-        read(tmp_path, TABLE.replace("é", "покой"), "cp1251")
+    (tmp_path / "p.tsv").write_bytes(("subject\tstate\n1\t" + "покой").encode("cp1251"))
+    with pytest.warns(EigenrhythmWarning, match="Windows-1252, which gives 'ïîêîé'"):
+        read_participants(tmp_path / "p.tsv")
 
 
 def test_a_workbook_keeps_the_zeros_that_excel_shows(tmp_path):

@@ -166,3 +166,15 @@ def test_a_folder_format_is_one_recording_with_all_its_files(tmp_path):
     assert is_recording_folder(tmp_path / "a.mefd")
     assert not is_recording_folder(tmp_path)
     assert companions(tmp_path / "a.mefd") == [inner]
+
+
+def test_another_data_types_sidecar_does_not_apply(tmp_path):
+    path = write_set(in_bids(tmp_path), X)
+    (tmp_path / "task-rest_ieeg.json").write_text('{"PowerLineFrequency": 60}')
+    assert read_recording(path).info["line_freq"] is None
+
+
+def test_an_unreadable_table_that_marks_bad_channels_is_refused(tmp_path):
+    path = write_set(in_bids(tmp_path, channels_tsv=tsv(("label", "status"), ("Cz", "bad"))), X)
+    with pytest.raises(EigenrhythmError, match=r"marks of bad data.*column\(s\) name"):
+        read_recording(path)

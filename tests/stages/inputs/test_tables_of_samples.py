@@ -66,7 +66,8 @@ HEADSETS = {
 def test_only_the_brain_signals_are_modelled(tmp_path, headset):
     expected = cleaned(read_recording(write(tmp_path), RATE)).signal
     result = cleaned(read_recording(write(tmp_path, **HEADSETS[headset]), RATE))
-    np.testing.assert_array_equal(result.signal.data, expected.data)
+    volts = 1e-6 if headset == "openbci" else 1  # which states its unit
+    np.testing.assert_allclose(result.signal.data / volts, expected.data, atol=1e-9)
 
 
 def test_regions_that_sound_like_devices_stay(tmp_path):

@@ -30,6 +30,7 @@ _DECORATION = re.compile(
     r"^(EEG|RAW)[\s:._-]*|[\s_-]+(REF|LE|AVG|AV|AR|CAR)$|[.\s]+$", re.IGNORECASE
 )
 _EAR_REFERENCE = re.compile(r"[-:](A1|A2|M1|M2|A1A2|M1M2)$", re.IGNORECASE)
+_AGAINST = re.compile(r"(?<=\w)(?<!^EEG)\s*[-:]\s*[A-Za-z]\w*$")
 _SOCKET = re.compile(r"(?:1-)?([A-H])0?(\d{1,2})", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:E|EEG|Ch|Chan|Channel)?[\s_-]*0*(\d+)", re.IGNORECASE)
 _EGI_VERTEX = ("vref", "vertex reference", "ref")
@@ -84,15 +85,24 @@ def _by_spelling(montage: str, known: list[str], names: list[str]) -> dict[str, 
     for alias, name in _aliases():
         if name in known:
             spelling.setdefault(alias, name)
-    found = {}
+    found, reference = {}, _shared_reference(names)
     for name in names:
-        bare = _DECORATION.sub("", name.strip())
+        bare = _DECORATION.sub("", name.strip()).removesuffix(reference)
         scalp = _EAR_REFERENCE.sub("", bare)
         if _EAR_REFERENCE.search(f"-{scalp}"):  # A2-A1 is one ear against the other
             scalp = bare
-        if match := spelling.get(name.lower()) or spelling.get(scalp.lower()):
+        # Some give the new name and the old, as T7/T3 or T7 (T3).
+        both = {spelling.get(part) for part in re.split(r"\s*[/(_]\s*", scalp.lower().rstrip(")"))}
+        if match := spelling.get(name.lower()) or (both.pop() if len(both) == 1 else None):
             found[name] = match
     return found
+
+
+def _shared_reference(names: list[str]) -> str:
+    """The -Pz of a headset that names every signal against that electrode."""
+    endings = Counter(m[0] for name in names if (m := _AGAINST.search(name.strip().rstrip("."))))
+    ending, count = endings.most_common(1)[0] if endings else ("", 0)
+    return ending if count >= max(2, 0.75 * endings.total()) else ""
 
 
 @cache

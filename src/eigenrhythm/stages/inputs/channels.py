@@ -1,6 +1,7 @@
 """Channel types, and the choice of channels to analyse."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import mne
@@ -8,13 +9,17 @@ import numpy as np
 
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import MEG_TYPES
-from eigenrhythm.stages.inputs.caps import MIN_MATCHED_SHARE, scalp_names
+from eigenrhythm.stages.inputs.caps import MIN_MATCHED_SHARE, looks_like_eeg, scalp_names
 from eigenrhythm.stages.inputs.header import INTRACRANIAL_TYPES, channel_positions
 from eigenrhythm.stages.inputs.positions import place_eeg
 from eigenrhythm.stages.inputs.roles import retype, type_from_name
 
-_PREFERENCE = (MEG_TYPES, ("eeg",), INTRACRANIAL_TYPES, ("misc",))
-_BRAIN_TYPES = {*MEG_TYPES, "eeg", *INTRACRANIAL_TYPES}
+_PREFERENCE = (MEG_TYPES, ("eeg",), ("csd",), INTRACRANIAL_TYPES, ("misc",))
+_BRAIN_TYPES = {*MEG_TYPES, "eeg", "csd", *INTRACRANIAL_TYPES}
+_CONTACT = re.compile(r"(?:S?EEG |POL )?([A-Za-z]+)['_ ]*\d+", re.IGNORECASE)
+_SOCKETS = re.compile(
+    "EXG|DC|BIP|MISC|OTHER|ERGO?|GSR|EDA|PPG|PLET|PULSE|RESP|CHIN|[LR]?LEG|AUDIO|MIC", re.IGNORECASE
+)
 _SET_ASIDE = "syst"  # where the brain signals are themselves misc, the rest need another type
 
 
@@ -29,6 +34,8 @@ def infer_types(
     names = [name for name in types if types[name] == own and name not in roles]
     electrodes = _electrodes(names) if is_plain else None
     found = {name: type_from_name(name, not is_plain or bool(electrodes)) for name in names}
+    for name in _depth_contacts(found):
+        found[name] = type_from_name(name, among_electrodes=False)
     if electrodes:
         found = {n: kind or (None if n in electrodes else "misc") for n, kind in found.items()}
     if all(found.values()) and "brain" not in roles.values():
@@ -51,10 +58,24 @@ def infer_types(
         own = "eeg" if list(wanted or ()) == ["eeg"] else own
         changes |= {name: own for name in names if name not in changes and own == "eeg"}
     elif "eeg" not in types.values():
-        own = next((kind for kind in INTRACRANIAL_TYPES if kind in types.values()), own)
+        own = next((kind for kind in ("csd", *INTRACRANIAL_TYPES) if kind in types.values()), own)
     changes |= {n: own for n in asked if asked[n] == "brain" and types[n] not in _BRAIN_TYPES}
     retype(raw, changes)
     return notes
+
+
+def _depth_contacts(found: dict[str, str | None]) -> list[str]:
+    """Without a cap, ACC1 to ACC8 are a shaft in the cingulate, and no accelerometer."""
+    others = [name for name, kind in found.items() if not kind]
+    if others and looks_like_eeg(others):
+        return []
+    shafts = defaultdict[str, list[str]](list)
+    for name in found:
+        if (contact := _CONTACT.match(name)) and not _SOCKETS.fullmatch(contact[1]):
+            shafts[contact[1]].append(name)
+    # A device has up to three axes.
+    least = min([4, *(len(own) for own in shafts.values() if own[0] in others and len(own) > 1)])
+    return [name for own in shafts.values() if len(own) >= least for name in own]
 
 
 def _electrodes(names: list[str]) -> set[str]:

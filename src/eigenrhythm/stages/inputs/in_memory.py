@@ -120,6 +120,7 @@ def _from_mne(inst: Any, sfreq: float | None) -> Signal:
     data = inst.get_data(picks, verbose="error")
     if isinstance(inst, mne.io.BaseRaw):
         good, cuts = masks.annotated(inst)
+        good &= ~masks.marked_in(inst, [inst.ch_names[row] for row in picks]).any(axis=0)
         spans = masks.split_at(true_runs(good), cuts)
         segments = [data[:, start:stop] for start, stop in spans]
         onsets = spans[:, 0] / inst.info["sfreq"]

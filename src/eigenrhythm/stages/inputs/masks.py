@@ -1,7 +1,7 @@
 """Which samples and channels cannot be used: annotated, missing, flat or far too large."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -32,12 +32,12 @@ def is_mark(text: str) -> bool:
 
 
 def annotated(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
-    """A mask of samples outside bad annotations, and the samples at which the signal is cut."""
+    """A mask of samples outside bad annotations, and the samples at which the signal is cut.
+    Spans of single channels are left to `marked_in`."""
     good, cuts = np.ones(raw.n_times, bool), []
-    notes = raw.annotations
-    for onset, duration, text in zip(notes.onset, notes.duration, notes.description, strict=True):
-        # A Raw's onsets count from the start of acquisition, with or without a measurement date.
-        span = (np.array([onset, onset + duration]) - raw.first_time) * raw.info["sfreq"]
+    for span, text, channels in _spans(raw):
+        if channels and is_bad(text):
+            continue
         start, stop = np.clip(np.round(span), 0, raw.n_times).astype(int)
         if is_bad(text):
             good[start:stop] = False
@@ -49,6 +49,23 @@ def annotated(raw: mne.io.BaseRaw) -> tuple[Array, Array]:
         if is_mark(text):
             cuts.append(start)
     return good, np.unique(np.array(cuts, int))
+
+
+def marked_in(raw: mne.io.BaseRaw, names: list[str]) -> Array:
+    """Channels x times: the samples that are annotated as bad in these channels alone."""
+    marked = np.zeros((len(names), raw.n_times), bool)
+    for span, text, channels in _spans(raw):
+        if channels and is_bad(text):
+            marked[np.isin(names, channels), slice(*np.round(span).clip(0).astype(int))] = True
+    return marked
+
+
+def _spans(raw: mne.io.BaseRaw) -> Iterator[tuple[Array, str, tuple[str, ...]]]:
+    """Each annotation's start and stop in samples, its text, and any channels that it names."""
+    notes = raw.annotations
+    # A Raw's onsets count from the start of acquisition, with or without a measurement date.
+    times = np.column_stack([notes.onset, notes.onset + notes.duration]) - raw.first_time
+    return zip(times * raw.info["sfreq"], notes.description, notes.ch_names, strict=True)
 
 
 def annotated_events(raw: mne.io.BaseRaw) -> list[dict[str, float | str]]:
@@ -88,9 +105,12 @@ def dead_samples(channel: Array, sfreq: float) -> Array:
 def find_dead(
     channels: Iterable[Array], sfreq: float, good: Array, trusted: Array
 ) -> tuple[Array, Array]:
-    """Which channels are dead, and at which samples any of the others is. A `trusted` one stays
-    unless it is dead throughout."""
-    dead = np.array([dead_samples(channel, sfreq) for channel in channels])
+    return channels_or_time(np.array([dead_samples(row, sfreq) for row in channels]), good, trusted)
+
+
+def channels_or_time(dead: Array, good: Array, trusted: Array) -> tuple[Array, Array]:
+    """Which channels are too often unusable, and at which samples any of the others is. A
+    `trusted` one stays unless it is unusable throughout."""
     ever_live = ~dead[:, good].all(axis=1)
     # Padding and drop-outs hit most channels at once, and are no channel's fault.
     live_time = good & (2 * dead[ever_live].sum(axis=0) < ever_live.sum())

@@ -59,8 +59,9 @@ def _counted_once(opened: Opened) -> Opened:
     if not (joined := join_overlapping(stored.get_data(), lengths, rate)):
         return opened
     raw = pieces.joined(np.split(joined.data, np.cumsum(joined.lengths)[:-1], axis=1), stored.info)
-    bad = true_runs(~good[joined.origins]) / rate
-    raw.annotations.append(bad[:, 0], bad[:, 1] - bad[:, 0], ["BAD"] * len(bad))
+    pieces.mark_bad(raw, true_runs(~good[joined.origins]))
+    for name, marked in zip(raw.ch_names, masks.marked_in(stored, raw.ch_names), strict=True):
+        pieces.mark_bad(raw, true_runs(marked[joined.origins]), (name,))
     note(raw, f"Its epochs overlap, and were joined into {raw.n_times / rate:.4g} s of data.")
     events: dict[tuple[int, str], Event] = {}  # one that two epochs hold is one event
     for event in opened.events:

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import mne
@@ -10,7 +11,6 @@ import mne
 from eigenrhythm.core.bids import root_of
 from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning, warn
 from eigenrhythm.core.recording_files import (
-    ARRAY_ENDINGS,
     KIT_ENDINGS,
     bti_data,
     bti_files,
@@ -19,14 +19,18 @@ from eigenrhythm.core.recording_files import (
 from eigenrhythm.stages.inputs.formats import (
     arrays,
     bids,
+    brainvision,
     delimited,
     edf,
+    eeglab,
     fieldtrip,
     fif,
     matlab,
     neuroscan,
     vendors,
+    xdf,
 )
+from eigenrhythm.stages.inputs.formats.pieces import from_epochs
 from eigenrhythm.stages.inputs.stated import state, stated_in
 
 Axes = Sequence[str] | None
@@ -36,9 +40,9 @@ _HARMLESS = re.compile(
     "naming conventions|The unit for channel|contains no event information|"
     "epoch has multiple events|'boundary' events|Loading an EDF with mixed|"
     "(Invalid|Could not parse) meas(urement)? date|Invalid patient information|"
-    "Estimated head radius|Fiducial point nasion not found"
+    "Estimated head radius|Fiducial point nasion not found|No PNT file"
 )
-_IN_MICROVOLTS = (".set", ".cnt", ".mff", ".gdf", ".cdt", ".eeg")
+_IN_MICROVOLTS = (".cnt", ".mff", ".gdf", ".cdt", ".dat", ".eeg", ".raw")
 
 
 def read_recording(
@@ -49,33 +53,42 @@ def read_recording(
         raise DataError(reason)
     if path.is_file() and not path.stat().st_size:
         raise DataError(f"{path.name} is empty. Copy or export it again.")
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", RuntimeWarning)
-            warnings.simplefilter("always", EigenrhythmWarning)
-            ending = Path(path.name.lower().removesuffix(".gz")).suffix
-            raw = _open(path, ending, sfreq, preload, axes)
-            if stated_in(raw).units is None:
-                state(raw, units=_usual_units(raw, ending))
-            if root_of(path):
-                bids.apply_sidecars(raw, path)
-            if preload:
-                raw.load_data(verbose="warning")
-            else:
-                raw.get_data(start=max(raw.n_times - 10, 0))  # shows whether the file is whole
-    except (MemoryError, EigenrhythmError):
-        raise
-    except Exception as error:  # each of some thirty readers fails in its own way
-        cause = " ".join(str(error).split()).rstrip(".")[:300] or type(error).__name__
-        advice = (
-            "Install the package that it names"
-            if isinstance(error, ImportError) or "pip install" in str(error)
-            else "Check that the file is whole, that its ending matches its format, and that any "
-            "companion files lie beside it"
-        )
-        raise DataError(f"{path.name} could not be read ({cause}). {advice}.") from None
+    with reading(path), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        warnings.simplefilter("always", EigenrhythmWarning)
+        ending = Path(path.name.lower().removesuffix(".gz")).suffix
+        raw = _open(path, ending, sfreq, preload, axes)
+        if stated_in(raw).units is None:
+            state(raw, units=[1e-6 if ending in _IN_MICROVOLTS else 1.0] * len(raw.ch_names))
+        if root_of(path):
+            bids.apply_sidecars(raw, path)
+        if preload:
+            raw.load_data(verbose="warning")
+        else:
+            raw.get_data(start=max(raw.n_times - 10, 0))  # shows whether the file is whole
     _pass_on(caught)
     return raw
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Each of some thirty readers fails in its own way, and some only when samples are fetched."""
+    try:
+        yield
+    except (MemoryError, EigenrhythmError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split()).rstrip(".")[:300] or type(error).__name__
+        if isinstance(error, ImportError) or "pip install" in str(error):
+            advice = "Install the package that it names"
+        elif isinstance(error, NotImplementedError) or "Unsupported file type" in cause:
+            cause, advice = cause.partition(". ")[0], "Export it as EDF or BrainVision"
+        else:
+            advice = (
+                "Check that the file is whole, that its ending matches its format, and that any "
+                "companion files lie beside it. If so, export it as EDF or BrainVision"
+            )
+        raise DataError(f"{path.name} could not be read ({cause}). {advice}.") from None
 
 
 def _open(
@@ -91,30 +104,34 @@ def _open(
         case ".edf" | ".bdf":
             return edf.read_edf(path, preload)
         case ".vhdr":
-            return vendors.read_brainvision(path)
+            return brainvision.read_brainvision(path)
         case ".set":
-            return vendors.read_eeglab(path)
+            return eeglab.read_set(path)
         case ".ds":
             return vendors.read_ctf(path)
         case ".cnt":
             return neuroscan.read_cnt(path)
+        case ".raw":
+            return vendors.read_egi(path)
+        case ".eeg":
+            return vendors.read_nihon_kohden(path)
+        case ".xdf":
+            return xdf.read_xdf(path)
         case ".mat":
             return _read_matlab(path, sfreq, axes)
         case ".npy":
             return arrays.as_raw(arrays.from_numpy(path), path, sfreq, axes)
         case ".nc":
             return arrays.as_raw(arrays.from_netcdf(path), path, sfreq, axes)
-        case ".csv" | ".tsv":
-            return arrays.as_raw(delimited.from_text(path, sfreq), path, sfreq, axes)
-    return mne.io.read_raw(path, verbose="warning")
+        case ".csv" | ".tsv" | ".txt":
+            return delimited.read_delimited(path, sfreq, axes)
+    return _read_whole(path)
 
 
-def _usual_units(raw: mne.io.BaseRaw, ending: str) -> list[float | None]:
-    """Of the formats that fix the unit. Plain arrays have none."""
-    kinds = raw.get_channel_types()
-    if ending in ARRAY_ENDINGS or (ending == ".mat" and set(kinds) == {"misc"}):
-        return [None] * len(kinds)
-    return [1e-6 if ending in _IN_MICROVOLTS else 1.0] * len(kinds)
+def _read_whole(path: Path) -> mne.io.BaseRaw:
+    """The rarer readers are not all sound in excerpts."""
+    raw = mne.io.read_raw(path, preload=True, verbose="warning")
+    return from_epochs(raw) if isinstance(raw, mne.BaseEpochs) else raw
 
 
 def _read_matlab(path: Path, sfreq: float | None, axes: Axes) -> mne.io.BaseRaw:
@@ -122,6 +139,10 @@ def _read_matlab(path: Path, sfreq: float | None, axes: Axes) -> mne.io.BaseRaw:
     structures = [each for each in variables.values() if fieldtrip.is_raw_structure(each)]
     if len(structures) == 1:
         return fieldtrip.read_fieldtrip(structures[0])
+    # A saved workspace holds ALLEEG as well. Since 2021, a set's fields are saved as variables.
+    named = [variables["EEG"]] if "EEG" in variables else [*variables.values(), variables]
+    if len(sets := list(filter(eeglab.is_data_set, named))) == 1:
+        return eeglab.read_eeglab(path, sets[0])
     return arrays.as_raw(arrays.from_matlab(variables, path), path, sfreq, axes)
 
 

@@ -7,6 +7,7 @@ from functools import cache
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.resources import resource_rows
@@ -60,6 +61,8 @@ def retype(raw: mne.io.BaseRaw, changes: Mapping[str, str]) -> None:
     changes = {name: kind for name, kind in changes.items() if kind != types[name]}
     raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *(n for n in changes if n in held)]))
     free = {name: kind for name, kind in changes.items() if name not in held}
+    for name in (name for name in free if types[name] == "csd"):  # MNE knows no way from its unit
+        raw.info["chs"][raw.ch_names.index(name)]["unit"] = FIFF.FIFF_UNIT_V
     raw.set_channel_types(free, on_unit_change="ignore", verbose="error")
 
 

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from eigenrhythm.pipeline.config import Count, Positive, Ratio, Section
 
-ChannelType = Literal["mag", "grad", "eeg", "seeg", "ecog", "dbs", "misc"]
+ChannelType = Literal["mag", "grad", "eeg", "csd", "seeg", "ecog", "dbs", "misc"]
 Unit = Literal[
     "V",
     "mV",

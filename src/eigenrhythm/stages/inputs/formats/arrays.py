@@ -38,6 +38,8 @@ class Stored:
     events: Sequence[tuple[int, int, str]] = ()  # first sample, samples, label
     notes: Sequence[str] = ()
     n_times: int = 0  # if the file lists its times
+    kinds: list[str] | None = None  # MNE's channel types
+    units: list[float | None] | None = None  # in volts, as far as the file says
 
 
 class MissingRate(DataError):
@@ -64,12 +66,25 @@ def as_raw(
     pieces = list(values.reshape(-1, *values.shape[-2:]))
     if stored.lengths is not None:
         pieces = [p for each in pieces for p in np.split(each, np.cumsum(stored.lengths)[:-1], 1)]
-    raw = joined(pieces, mne.create_info(names, rate, "misc"))
-    state(raw, notes=tuple(stored.notes))
+    units = stored.units or [None] * count
+    factors = np.array([unit or 1.0 for unit in units])[:, None]
+    raw = joined(
+        [factors * p for p in pieces], mne.create_info(names, rate, stored.kinds or "misc")
+    )
+    state(raw, notes=tuple(stored.notes), units=units)
     if stored.events:
         starts, lengths, labels = zip(*stored.events, strict=True)
         raw.annotations.append(np.array(starts) / rate, np.array(lengths) / rate, list(labels))
     return raw
+
+
+def require_rate(path: Path, stated: float, measured: float) -> None:
+    """An amplifier's crystal and the computer that stamps its samples drift apart a little."""
+    if abs(measured / stated - 1) > 0.02:
+        raise DataError(
+            f"{path.name} states {stated:g} Hz, but its time stamps show {measured:.4g} Hz, so it "
+            "lost samples or its rate is wrong. Export it again with the right rate, or exclude it."
+        )
 
 
 def _channels_by_time(stored: Stored, path: Path, axes: Sequence[str] | None) -> Array:
@@ -143,7 +158,7 @@ def _only(arrays: dict[Any, Any], path: Path) -> Any:
     if len(arrays) != 1:
         found = ", ".join(map(str, arrays)) or "none"
         raise DataError(
-            f"{path.name} must hold one matrix of time courses or one FieldTrip raw structure, "
-            f"and its matrices are: {found}. Save that one alone."
+            f"{path.name} must hold one matrix of time courses or one FieldTrip or EEGLAB "
+            f"structure, and its matrices are: {found}. Save that one alone."
         )
     return next(iter(arrays.values()))

@@ -1,6 +1,5 @@
 """What the sidecars of a BIDS recording add to it. A fault that spares the signal only warns."""
 
-import csv
 import json
 import math
 import re
@@ -13,21 +12,22 @@ import numpy as np
 from eigenrhythm.core.bids import sidecars_of
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import MEG_TYPES
-from eigenrhythm.core.text import read_text
+from eigenrhythm.core.text import number_in, read_text
 from eigenrhythm.stages.inputs import masks
 from eigenrhythm.stages.inputs.formats.electrodes import read_electrodes
 from eigenrhythm.stages.inputs.formats.pieces import mark_joins
 from eigenrhythm.stages.inputs.roles import retype
 from eigenrhythm.stages.inputs.stated import state, stated_in
+from eigenrhythm.stages.inputs.tables.sidecars import NOTHING, sidecar_rows
 from eigenrhythm.stages.inputs.units import volts_in
 
 Row = dict[str, str]
+Mark = tuple[float, float, str, tuple[str, ...]]  # onset, duration, text, and any channels
 _TYPES = {
     **{kind.upper(): kind for kind in ("eeg", "ecog", "seeg", "dbs", "eog", "ecg", "emg", "resp")},
     **{"HEOG": "eog", "VEOG": "eog", "EKG": "ecg", "TRIG": "stim", "STIM": "stim"},
 }
 _BRAIN = {"EEG", "ECOG", "SEEG", "DBS"}
-_NOTHING = ("", "n/a", "na", "nan", "unknown")
 _NUMBERED = re.compile(r"(?i)(eeg|e|ch|chan|channel)?[\s_-]*\d+")
 _SAME_JOIN = 2.5  # samples; exporters round a join's time in different ways
 
@@ -39,26 +39,14 @@ def apply_sidecars(raw: mne.io.BaseRaw, path: Path) -> None:
         return [file for file in sidecars if file.name.endswith(text)]
 
     for table in ending("channels.tsv")[-1:]:  # the nearest one holds
-        _apply_channels(raw, _rows(table))
+        _apply_channels(raw, sidecar_rows(table, "name"))
     for table in ending("events.tsv")[-1:]:
-        _apply_events(raw, _rows(table), table)
+        _apply_events(raw, sidecar_rows(table, "onset"), table)
     described: dict[str, Any] = {}
     for file in ending(f"{path.parent.name}.json"):
         described |= _fields(file)
     _apply_description(raw, described)
     read_electrodes(raw, path)
-
-
-def _rows(table: Path) -> list[Row]:
-    """Under lower-case names, without the cells that hold nothing."""
-    lines = [line for line in read_text(table).split("\n") if line.strip("\t ,;")]
-    if not lines:
-        return []
-    separator = next((each for each in "\t;," if each in lines[0]), " ")
-    header, *rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    names = [name.strip().lower() for name in header]
-    cells = (zip(names, map(str.strip, row), strict=False) for row in rows)
-    return [{name: cell for name, cell in row if cell.lower() not in _NOTHING} for row in cells]
 
 
 def _fields(file: Path) -> dict[str, Any]:
@@ -71,17 +59,8 @@ def _fields(file: Path) -> dict[str, Any]:
     return fields if isinstance(fields, dict) else {}
 
 
-def _number(value: Any) -> float:
-    try:
-        return float(str(value).replace(",", "."))
-    except ValueError:
-        return math.nan
-
-
 def _apply_channels(raw: mne.io.BaseRaw, rows: list[Row]) -> None:
     matched = _match(raw, [row for row in rows if "name" in row])
-    if rows and not any("name" in row for row in rows):
-        warn("Its channels.tsv has no column name, and was not used.")
     types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     said = {name: row["type"].upper() for name, row in matched.items() if "type" in row}
     has_brain = bool(_BRAIN & set(said.values()) or set(MEG_TYPES) & set(types.values()))
@@ -147,16 +126,17 @@ def _match(raw: mne.io.BaseRaw, rows: list[Row]) -> dict[str, Row]:
 
 def _apply_events(raw: mne.io.BaseRaw, rows: list[Row], table: Path) -> None:
     """The table replaces the file's events, but adds to its joins and bad spans."""
-    events = _events(rows, table)
+    events = _events(rows, table, raw.ch_names)
     if not events:
         return
     own = raw.annotations
-    marks = [
-        (onset - raw.first_time, duration, text)
-        for onset, duration, text in zip(own.onset, own.duration, own.description, strict=True)
-        if masks.is_mark(text)
-    ]
-    joins = np.array([onset for onset, _, text in marks if not masks.is_bad(text)])
+    in_file = zip(
+        own.onset - raw.first_time, own.duration, own.description, own.ch_names, strict=True
+    )
+    marks: list[Mark] = [each for each in in_file if masks.is_mark(each[2])]
+    joins = np.array([onset for onset, _, text, _ in marks if not masks.is_bad(text)])
+    # Converters copy these into the table, without their channels.
+    of_channels = np.reshape([each[:2] for each in marks if each[3]], (-1, 2))
     reach, end = _SAME_JOIN / raw.info["sfreq"], raw.n_times / raw.info["sfreq"]
     inside = [each for each in events if each[0] <= end and each[0] + each[1] >= 0]
     if lost := len(events) - len(inside):
@@ -164,29 +144,33 @@ def _apply_events(raw: mne.io.BaseRaw, rows: list[Row], table: Path) -> None:
             f"{lost} of the {len(events)} rows of its events.tsv lie outside the recording, and "
             "were left out. Onsets must be seconds from the first sample."
         )
-    for onset, duration, text in inside:
+    for onset, duration, text, channels in inside:
+        if masks.is_bad(text) and (np.abs(of_channels - [onset, duration]) < reach).all(1).any():
+            continue
         if masks.is_bad(text) or not masks.is_mark(text):
-            marks.append((onset, duration, text))
+            marks.append((onset, duration, text, channels))
         elif not (np.abs(joins - onset) < reach).any():
-            marks.append((onset, 0.0, text))
-    onsets, durations, texts = ([each[i] for each in dict.fromkeys(marks)] for i in range(3))
-    raw.set_annotations(mne.Annotations(onsets, durations, texts), emit_warning=False)
+            marks.append((onset, 0.0, text, ()))
+    *spans, named = ([each[i] for each in dict.fromkeys(marks)] for i in range(4))
+    raw.set_annotations(mne.Annotations(*spans, ch_names=named), emit_warning=False)
 
 
-def _events(rows: list[Row], table: Path) -> list[tuple[float, float, str]]:
+def _events(rows: list[Row], table: Path, names: list[str]) -> list[Mark]:
     """A type that has several values is named type/value, as MNE-BIDS names it."""
     kinds = [row.get("trial_type", row.get("stim_type", "")) for row in rows]
     values: dict[str, set[str]] = {}
     for kind, row in zip(kinds, rows, strict=True):
         values.setdefault(kind, set()).add(row.get("value", "na"))
-    events, skipped = [], 0
+    events, skipped, known = list[Mark](), 0, {_key(name): name for name in names}
     for kind, row in zip(kinds, rows, strict=True):
         value = row.get("value", "")
         text = f"{kind}/{value or 'na'}" if kind and len(values[kind]) > 1 else kind or value
         text = next(filter(masks.is_mark, (kind, value)), text or "event")
-        onset, duration = _number(row.get("onset")), _number(row.get("duration", 0))
+        onset, duration = number_in(row.get("onset")), number_in(row.get("duration", 0))
         if math.isfinite(onset) and 0 <= duration < math.inf:
-            events.append((onset, duration, text))
+            keys = [_key(name) for name in re.split("[,;]", row.get("channel", ""))]
+            channels = tuple(known[key] for key in keys) if set(keys) <= set(known) else ()
+            events.append((onset, duration, text, channels))
         elif masks.is_mark(text):
             raise DataError(
                 f"{table.name} has a row {text} whose onset or duration is not in seconds, so the "
@@ -200,16 +184,16 @@ def _events(rows: list[Row], table: Path) -> list[tuple[float, float, str]]:
 
 
 def _apply_description(raw: mne.io.BaseRaw, fields: dict[str, Any]) -> None:
-    if 0 < (mains := _number(fields.get("PowerLineFrequency"))) < math.inf:
+    if 0 < (mains := number_in(fields.get("PowerLineFrequency"))) < math.inf:
         raw.info["line_freq"] = mains
-    if (reference := str(fields.get("EEGReference", ""))).lower() not in _NOTHING:
+    if (reference := str(fields.get("EEGReference", ""))).lower() not in NOTHING:
         state(raw, reference=reference)
-    sfreq, rate = raw.info["sfreq"], _number(fields.get("SamplingFrequency"))
+    sfreq, rate = raw.info["sfreq"], number_in(fields.get("SamplingFrequency"))
     if abs(rate / sfreq - 1) > 0.01:
         warn(f"Its JSON sidecar says {rate:g} Hz, and the file {sfreq:g} Hz. The file's was used.")
     has_joins = len(masks.split_at(np.array([[0, raw.n_times]]), masks.annotated(raw)[1])) > 1
     if fields.get("RecordingType") == "epoched" and not has_joins:
-        if (length := _number(fields.get("EpochLength")) * sfreq) >= 1:
+        if (length := number_in(fields.get("EpochLength")) * sfreq) >= 1:
             # Some count an epoch from its first sample to its last.
             count = round(length)
             count += bool(raw.n_times % count) and not raw.n_times % (count + 1)

@@ -3,24 +3,46 @@
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import mne
 import numpy as np
 import pandas as pd
 
 from eigenrhythm.core.errors import ConfigError, DataError
-from eigenrhythm.core.text import read_text, with_decimal_points
-from eigenrhythm.stages.inputs.formats.arrays import Stored
+from eigenrhythm.core.text import decimal_mark, read_text, with_decimal_points
+from eigenrhythm.stages.inputs.formats import headsets
+from eigenrhythm.stages.inputs.formats.arrays import Stored, as_raw, require_rate
 from eigenrhythm.stages.inputs.formats.columns import is_about_signals, read_markers, read_timing
+from eigenrhythm.stages.inputs.stated import state
+from eigenrhythm.stages.inputs.tables.user_tables import separators
 
 _MAX_MB = 2000
 _HEAD_LINES = 200
 _MISSING = ["-", "?", "na", "N/a", "NAN", ".", "missing"]  # besides those that pandas knows
 
 
-def from_text(path: Path, sfreq: float | None = None) -> Stored:
+def read_delimited(path: Path, sfreq: float | None, axes: Sequence[str] | None) -> mne.io.BaseRaw:
     """`sfreq` is the rate that the study states, which settles the unit of a clock."""
-    table, has_header = _table(path)
+    settings, text = headsets.split_preamble(read_text(path, _MAX_MB))
+    table, has_header = _table(text, path)
+    if settings.is_openbci and not has_header:
+        table, has_header = headsets.with_openbci_names(table, settings), True
+    stored = _stored(table, has_header, path, settings.rate or sfreq)
+    if settings.rate:
+        require_rate(path, settings.rate, stored.sfreq or settings.rate)
+        stored = replace(stored, sfreq=settings.rate)
+    if settings.unit and stored.names:
+        count = len(stored.names)
+        stored = replace(stored, kinds=["eeg"] * count, units=[settings.unit] * count)
+    raw = as_raw(stored, path, sfreq, axes)
+    state(raw, reference=settings.reference)
+    return raw
+
+
+def _stored(table: pd.DataFrame, has_header: bool, path: Path, sfreq: float | None) -> Stored:
     is_wide = not pd.api.types.is_numeric_dtype(table.iloc[:, 0]) and len(table) < table.shape[1]
     if is_wide:
         table = _turned(table, path)
@@ -53,13 +75,10 @@ def _turned(table: pd.DataFrame, path: Path) -> pd.DataFrame:
     return pd.DataFrame(_as_numbers(table.iloc[:, 1:], path).to_numpy().T, columns=names)
 
 
-def _table(path: Path) -> tuple[pd.DataFrame, bool]:
-    text = read_text(path, _MAX_MB).rstrip("\n\t ,;")
-    text = re.sub(r"\A(?:(?:sep=.|#[^\n\t,;]*|%.*|[\t ,;]*)\n)+", "", text, count=1)
-    last = text.rpartition("\n")[2]
+def _table(text: str, path: Path) -> tuple[pd.DataFrame, bool]:
+    text = text.rstrip("\n\t ,;")
     lines = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    sample = lines[len(lines) // 2] + last
-    separator = next((each for each in "\t;|," if each in sample), r"\s+")
+    separator = separators(text)[0].replace(" ", r"\s+")
     split = re.compile(re.escape(separator) if len(separator) == 1 else separator).split
     start = _start_of_table([split(line.strip(" ")) for line in lines])
     text, first = text.split("\n", start)[-1], lines[start]
@@ -68,11 +87,11 @@ def _table(path: Path) -> tuple[pd.DataFrame, bool]:
     # pandas heads unnamed columns 0, 1, 2, and others 1, 2, 3, which would be read as a sample.
     counting = any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
     has_header = counting or bool(re.search(r"[^\W\deE]|\b[eE]\d", words))
-    with_commas = separator != "," and re.compile(r"\d,\d").search(text, len(first))
+    mark = decimal_mark(cell.strip() for line in lines[start:] for cell in split(line))
     table = pd.read_csv(
         io.StringIO(text.replace("\u2212", "-").replace("\xa0", " ")),
         sep=separator,
-        decimal="," if with_commas else ".",
+        decimal="," if mark == "," and separator != "," else ".",
         header=0 if has_header else None,
         float_precision="round_trip",
         skipinitialspace=True,

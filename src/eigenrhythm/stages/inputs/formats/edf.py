@@ -1,16 +1,20 @@
 """EDF and BDF, in which each signal has a unit, filters and a rate of its own."""
 
+import io
 import re
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import mne
 import numpy as np
 
+from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.filters import resample
 from eigenrhythm.core.signal import Array
+from eigenrhythm.core.text import decoded, number_in
 from eigenrhythm.stages.inputs.caps import scalp_names
 from eigenrhythm.stages.inputs.formats.pieces import mark_joins, truncated
 from eigenrhythm.stages.inputs.roles import retype, type_from_name
@@ -18,7 +22,6 @@ from eigenrhythm.stages.inputs.stated import note, state
 from eigenrhythm.stages.inputs.units import volts_in
 
 _FIELDS = {"label": 16, "sensor": 80, "unit": 8, "range": 32, "filters": 80, "samples": 8}
-_KNOWN_TO_MNE = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}  # all else is volts
 _NO_VOLTAGE = re.compile(
     r"%|m?g|m/s.*|(deg|\xb0).*|[cf]|bpm|hz|k?ohms?|mmhg|cmh2o|m?bar|l/m.*|[mu\xb5]?s|bool.*", re.I
 )
@@ -51,6 +54,10 @@ def read_edf(path: Path, preload: bool) -> mne.io.BaseRaw:
     """At the rate of its brain signals, whatever the rates of the others."""
     header = _read_header(path)
     signals = [each for each in header.signals if not each.is_text]
+    if not signals:
+        raise DataError(
+            f"{path.name} holds only annotations, and no signal. List the file that they are about."
+        )
     brain = _brain_signals(signals)
     samples = Counter(each.samples for each in brain).most_common(1)[0][0]
     # MNE would resample all to the fastest, so faster signals are read apart.
@@ -125,10 +132,21 @@ def _append(raw: mne.io.BaseRaw, fast: mne.io.BaseRaw) -> None:
 
 def _to_volts(raw: mne.io.BaseRaw, signals: list[_Signal]) -> None:
     for row, each in enumerate(signals):
-        factor = (volts_in(each.unit) or 1.0) / _KNOWN_TO_MNE.get(each.unit, 1.0)
-        if factor != 1 and raw.get_channel_types([row]) != ["stim"]:
+        factor = (volts_in(each.unit) or 1.0) / _readers_factor(each.unit)
+        if not np.isclose(factor, 1) and raw.get_channel_types([row]) != ["stim"]:
             raw.load_data(verbose="error")
             raw[row, :] = factor * raw.get_data([row])
+
+
+@cache
+def _readers_factor(unit: str) -> float:
+    """What MNE returns for a stored 1 in this unit, since it knows only some spellings."""
+    file = (0, "X", "X", "01.01.20", "00.00.00", 512, "", 1, 1, 1)
+    signal = ("O1", "", unit, -9, 9, -9, 9, "", 1, "")
+    widths = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4, 16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+    header = "".join(str(v).ljust(n) for v, n in zip((*file, *signal), widths, strict=True))
+    content = io.BytesIO(header.encode("latin-1") + b"\1\0")
+    return float(mne.io.read_raw_edf(content, preload=True, verbose="error").get_data()[0, 0])
 
 
 def _edges(text: str, rate: float) -> tuple[float | None, float | None]:
@@ -136,7 +154,7 @@ def _edges(text: str, rate: float) -> tuple[float | None, float | None]:
     edges = []
     for names in ("hpf?|lff|tc|high-?pass", "lpf?|hff|low-?pass"):
         match = re.search(rf"\b(?:{names}){_NUMBER}", text.lower())
-        value = float(match[1].replace(",", ".")) if match else 0.0
+        value = number_in(match[1]) if match else 0.0
         if match and value and (match[2] == "s" or match[0].startswith("tc")):  # a time constant
             value = 1 / (2 * np.pi * value)
         edges.append(value * (1000 if match and match[2] == "khz" else 1))
@@ -163,11 +181,17 @@ def _annotate(raw: mne.io.BaseRaw, path: Path, header: _Header) -> None:
         return float(steady[firsts[part]] + np.clip(time - starts[firsts[part]], 0, lengths[part]))
 
     end = starts[firsts[-1]] + lengths[-1]
-    notes = [each for each in notes if each[0] <= end and each[0] + each[1] >= starts[0]]
-    onsets = np.array([in_data(onset) for onset, _, _ in notes])
-    ends = np.array([in_data(onset + duration) for onset, duration, _ in notes])
-    texts = [text for _, _, text in notes]
-    raw.set_annotations(mne.Annotations(onsets, ends - onsets, texts), emit_warning=False)
+    raw.set_annotations(None)
+    named = defaultdict[tuple[float, float, str], list[str]](list)
+    for onset, duration, text in notes:
+        # MNE writes a note about several channels once for each, as text@@channel.
+        label, _, channel = text.partition("@@")
+        if onset <= end and onset + duration >= starts[0]:
+            named[in_data(onset), in_data(onset + duration), label].append(channel)
+    if named:
+        onsets, ends, texts = zip(*named, strict=True)
+        channels = [own if set(own) <= set(raw.ch_names) else [] for own in named.values()]
+        raw.annotations.append(onsets, np.subtract(ends, onsets), texts, channels)
     mark_joins(raw, np.round(steady[firsts[1:]] * sfreq))
 
 
@@ -179,7 +203,7 @@ def _read_texts(path: Path, header: _Header) -> tuple[Array, list[tuple[float, f
         return np.array([]), []
     offset = 256 * (len(header.signals) + 1)
     records = np.memmap(path, np.uint8, "r", offset, (header.records, edges[-1]))
-    starts, notes, for_channels = list[float](), [], set()
+    starts, notes = list[float](), list[tuple[float, float, bytes]]()
     for record in np.hstack([records[:, place] for place in places]):
         content = bytes(record).rstrip(b"\0")
         stamp = re.match(rb"([+-]\d+\.?\d*)\x14\x14", content)
@@ -187,20 +211,8 @@ def _read_texts(path: Path, header: _Header) -> tuple[Array, list[tuple[float, f
         # Some makers leave out the zero that ends a record's time.
         for entry in re.split(rb"\0+|(?<=\x14\x14)(?=[+-]\d[\d.]*[\x14\x15])", content):
             time, *texts = entry.split(b"\x14")
-            if not (when := _TIME.fullmatch(time)):
-                continue
-            for text in filter(None, texts):
-                # MNE writes a note about several channels once for each, as text@@channel.
-                label, channel, _ = _decoded(text).partition("@@")
-                found = (float(when[1]), float(when[2] or 0), label)
-                if not channel or found not in for_channels:
-                    notes.append(found)
-                    for_channels.add(found)
-    return np.array(starts), notes
-
-
-def _decoded(text: bytes) -> str:
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
+            if when := _TIME.fullmatch(time):
+                notes += [(float(when[1]), float(when[2] or 0), text) for text in texts if text]
+    joined = b"\t".join(b" ".join(text.split(b"\t")) for *_, text in notes)
+    labels = decoded(joined)[0].split("\t")
+    return np.array(starts), [(*each[:2], text) for each, text in zip(notes, labels, strict=False)]

@@ -1,10 +1,8 @@
 """The electrode positions of a BIDS recording, whatever its coordsystem.json says or lacks."""
 
-import csv
 import json
 import re
 import unicodedata
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +12,9 @@ import numpy as np
 from eigenrhythm.core.bids import entities_of, sidecars_of
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
-from eigenrhythm.core.text import read_text
+from eigenrhythm.core.text import number_in, read_text
 from eigenrhythm.stages.inputs.formats.matlab import NOSE_FIRST_TO_MNE
+from eigenrhythm.stages.inputs.tables.sidecars import sidecar_rows
 
 _NOSE_FIRST = ("ctf", "4dbti", "kityokogawa", "eeglab", "eeglab-hj")
 _LANDMARKS = {
@@ -24,8 +23,7 @@ _LANDMARKS = {
     "rpa": ("rpa", "fidt10"),
 }
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
-_NO_POSITION = re.compile(r"|n/?a|nan|\[\]|-?0(\.0*)?")
-_MAX_PREAMBLE = 10  # lines above the header
+_NO_POSITION = re.compile(r"|n/?a|nan|\[\]|-?0([.,]0*)?")
 
 
 def read_electrodes(raw: mne.io.BaseRaw, path: Path) -> None:
@@ -66,28 +64,17 @@ def _space(file: Path) -> str:
 def _places(table: Path) -> dict[str, Array]:
     """By lower-case name. Rows of n/a or of zeros stand for no position."""
     places, unreadable = {}, []
-    for row in _rows(table):
-        name, cells = row.get("name", ""), [row.get(axis, "").replace(",", ".") for axis in "xyz"]
-        if (point := _point(cells)) is not None:
+    for row in sidecar_rows(table, "name", *"xyz"):
+        name, *cells = (
+            unicodedata.normalize("NFKC", row.get(n, "")).lower() for n in ("name", *"xyz")
+        )
+        if (point := _point(list(map(number_in, cells)))) is not None:
             places[name] = point
         elif not all(_NO_POSITION.fullmatch(cell) for cell in cells):
             unreadable.append(name)
     if unreadable:
         warn(f"In {table.name}, the positions of {', '.join(unreadable)} are not three numbers.")
     return places
-
-
-def _rows(table: Path) -> list[dict[str, str]]:
-    text = unicodedata.normalize("NFKC", read_text(table)).replace("\u2212", "-")
-    lines = text.lower().splitlines()
-    for start, separator in product(range(min(len(lines), _MAX_PREAMBLE)), "\t;,"):
-        header, *rows = (
-            [cell.strip() for cell in row] for row in csv.reader(lines[start:], delimiter=separator)
-        )
-        if {"name", "x", "y", "z"} <= set(header):
-            return [dict(zip(header, row, strict=False)) for row in rows]
-    warn(f"{table.name} lacks the columns name, x, y and z, so was not used.")
-    return []
 
 
 def _point(values: Any) -> Array | None:

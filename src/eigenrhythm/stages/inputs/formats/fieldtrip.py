@@ -7,11 +7,12 @@ import mne
 import numpy as np
 
 from eigenrhythm.core.errors import DataError
+from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import MEG_TYPES, Array
 from eigenrhythm.stages.inputs.caps import looks_like_eeg
 from eigenrhythm.stages.inputs.formats import fieldtrip_sensors, fieldtrip_units
 from eigenrhythm.stages.inputs.formats.matlab import texts
-from eigenrhythm.stages.inputs.formats.pieces import joined
+from eigenrhythm.stages.inputs.formats.pieces import joined, mark_bad
 from eigenrhythm.stages.inputs.stated import state
 
 _MONITORS = ("eog", "ecg", "emg")
@@ -44,7 +45,27 @@ def read_fieldtrip(data: dict[str, Any]) -> mne.io.RawArray:
     factors = np.array([scale or 1.0 for scale in scales])[:, None]
     raw = joined([factors * trial for trial in trials], info)
     state(raw, units=scales)
+    mark_bad(raw, true_runs(_artefacts(data, [trial.shape[1] for trial in trials])))
     return raw
+
+
+def _artefacts(data: dict[str, Any], lengths: list[int]) -> Array:
+    """The samples that cfg.artfctdef marks. It counts as sampleinfo does, from 1."""
+    kinds = data["cfg"].get("artfctdef") if isinstance(data.get("cfg"), dict) else None
+    marks = (
+        [k.get("artifact", []) for k in kinds.values() if isinstance(k, dict)]
+        if isinstance(kinds, dict)
+        else []
+    )
+    spans = [span for each in marks if np.size(each) for span in np.atleast_2d(each)[:, :2]]
+    samples = np.arange(1, sum(lengths) + 1)
+    if spans and np.size(data.get("sampleinfo", [])):
+        starts = np.reshape(data["sampleinfo"], (-1, 2))[:, 0]
+        samples = np.concatenate([at + np.arange(n) for at, n in zip(starts, lengths, strict=True)])
+    marked = np.zeros(len(samples), bool)
+    for first, last in spans:
+        marked |= (samples >= first) & (samples <= last)
+    return marked
 
 
 def _trials(data: dict[str, Any], count: int) -> list[Array]:

@@ -24,6 +24,13 @@ def mark_joins(raw: mne.io.BaseRaw, samples: Array) -> None:
         raw.annotations.append(raw.first_time + samples / raw.info["sfreq"], 0, "EDGE join")
 
 
+def mark_bad(raw: mne.io.BaseRaw, spans: Array, channels: tuple[str, ...] = ()) -> None:
+    """Each row of `spans` is a first sample, and the one after the last."""
+    if len(spans):
+        starts, stops = raw.first_time + np.asarray(spans).T / raw.info["sfreq"]
+        raw.annotations.append(starts, stops - starts, "BAD", [channels] * len(spans))
+
+
 def from_epochs(epochs: mne.BaseEpochs) -> mne.io.RawArray:
     """Each epoch's event becomes an annotation."""
     data, sfreq = epochs.get_data(verbose="error"), epochs.info["sfreq"]

@@ -3,71 +3,41 @@
 import re
 import shutil
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 import mne
 import numpy as np
 
 from eigenrhythm.core.errors import DataError, warn
-from eigenrhythm.core.recording_files import bti_files, kit_files
+from eigenrhythm.core.recording_files import beside, bti_files, kit_files
 from eigenrhythm.core.signal import Array
-from eigenrhythm.stages.inputs.formats.pieces import from_epochs, mark_joins, truncated
-from eigenrhythm.stages.inputs.stated import state
-from eigenrhythm.stages.inputs.units import volts_in
+from eigenrhythm.stages.inputs.caps import scalp_names
+from eigenrhythm.stages.inputs.formats.pieces import mark_bad, mark_joins, truncated
+from eigenrhythm.stages.inputs.masks import is_bad
+from eigenrhythm.stages.inputs.roles import retype
 
 _CTF_TRIAL_LENGTH = 1288  # its place in the .res4 file
 
 
-def read_eeglab(path: Path) -> mne.io.BaseRaw:
-    try:
-        raw = mne.io.read_raw_eeglab(path, verbose="warning")
-    except TypeError:  # how MNE says that the file holds trials
-        raw = from_epochs(mne.read_epochs_eeglab(path, verbose="warning"))
-    if "-99" in raw.annotations.description:  # a boundary, where the events' types are numbers
-        raw.annotations.rename({"-99": "boundary"}, verbose="error")
-    state(raw, reference=_eeglab_reference(path))
+def read_egi(path: Path) -> mne.io.BaseRaw:
+    raw = mne.io.read_raw_egi(path, preload=True, verbose="warning")
+    # Files of counts state their step in microvolts. No amplifier has a step as large as this.
+    if rows := [
+        row for row in mne.pick_types(raw.info, eeg=True) if raw.info["chs"][row]["cal"] > 1e-4
+    ]:
+        raw[rows, :] = 1e-6 * raw.get_data(rows)
+    starts = raw.annotations.onset[raw.annotations.description == "epoc"]  # after each pause
+    mark_joins(raw, np.round(starts * raw.info["sfreq"]))
     return raw
 
 
-def _eeglab_reference(path: Path) -> str:
-    """The set says only "common" where each channel names the electrode."""
-    from pymatreader import read_mat
-
-    fields = read_mat(path, ["EEG", "ref", "chanlocs"])
-    fields = fields.get("EEG", fields)
-    channels = fields.get("chanlocs")
-    each = channels.get("ref", []) if isinstance(channels, dict) else []
-    texts = [fields.get("ref"), *(each[:1] if isinstance(each, list) else [])]
-    return next((text for text in texts if isinstance(text, str) and text != "common"), "")
-
-
-def read_brainvision(path: Path) -> mne.io.BaseRaw:
-    raw, content = mne.io.read_raw_brainvision(path, verbose="warning"), path.read_bytes()
-    header = content.decode("latin-1")
-    section = header.partition("[Channel Infos]")[2].partition("\n[")[0]
-    # Each is a name, a reference, a resolution and a unit.
-    entries = [f"{e},,,".split(",") for e in re.findall(r"^Ch\d+=(.*?)\r?$", section, re.M)]
-    promised = re.search(r"^DataPoints=(\d+)", header, re.M)
-    if promised and int(promised[1]) > raw.n_times:
-        raise truncated(path, f"it holds {raw.n_times} of {promised[1]} samples")
-    if "DataFormat=BINARY" in header and Path(raw.filenames[0]).stat().st_size % (2 * len(entries)):
-        raise truncated(path, "its data end within a sample")
-    if len(entries) == len(raw.ch_names):
-        _mend_units(raw, [entry[3].strip() for entry in entries])
-    state(raw, reference=Counter(entry[1] for entry in entries).most_common(1)[0][0])
+def read_nihon_kohden(path: Path) -> mne.io.BaseRaw:
+    if (header := beside(path, ".vhdr")).is_file():
+        raise DataError(f"{path.name} holds BrainVision data. List {header.name} in its place.")
+    raw = mne.io.read_raw_nihon(path, verbose="warning")
+    # The file has no types, and a reader's guess from the letters of FZ, CZ and PZ may be wrong.
+    retype(raw, dict.fromkeys(scalp_names(raw.ch_names), "eeg"))
     return raw
-
-
-def _mend_units(raw: mne.io.BaseRaw, spellings: list[str]) -> None:
-    """MNE leaves a channel unscaled, and types it as misc, if it does not know the spelling."""
-    units = [volts_in(spelling or "uV") for spelling in spellings]
-    for row, (unit, spelling) in enumerate(zip(units, spellings, strict=True)):
-        if unit and not re.fullmatch("((\xc2?\xb5|[umn])?V)?", spelling):
-            raw.load_data(verbose="error")
-            raw[row, :] = unit * raw.get_data([row])
-            raw.set_channel_types({raw.ch_names[row]: "eeg"}, on_unit_change="ignore")
-    state(raw, units=units)
 
 
 def read_kit(path: Path) -> mne.io.BaseRaw:
@@ -105,15 +75,23 @@ def read_bti(path: Path) -> mne.io.BaseRaw:
 
 def read_ctf(path: Path) -> mne.io.BaseRaw:
     raw = mne.io.read_raw_ctf(path, verbose="warning")
-    mark_joins(raw, _ctf_gaps(raw, path))
+    length = int(np.fromfile(next(path.glob("*.res4")), ">i4", 1, offset=_CTF_TRIAL_LENGTH)[0])
+    mark_joins(raw, _ctf_gaps(raw, length))
+    mark_bad(raw, (_bad_ctf_trials(path / "ClassFile.cls")[:, None] + [0, 1]) * length)
     return raw
 
 
-def _ctf_gaps(raw: mne.io.BaseRaw, path: Path) -> Array:
+def _ctf_gaps(raw: mne.io.BaseRaw, length: int) -> Array:
     """Continuous recordings are stored as trials too; the system's clock tells them apart."""
-    length = int(np.fromfile(next(path.glob("*.res4")), ">i4", 1, offset=_CTF_TRIAL_LENGTH)[0])
     starts = np.arange(length, raw.n_times, length)
     if not (clocks := [name for name in raw.ch_names if name.startswith("SCLK")]):
         return starts
     steps = np.array([np.diff(raw.get_data(clocks[:1], at - 1, at + 1))[0, 0] for at in starts])
     return np.asarray(starts[np.abs(steps * raw.info["sfreq"] - 1) > 0.5])
+
+
+def _bad_ctf_trials(file: Path) -> Array:
+    """Those of every class whose name starts with BAD, counted from 0."""
+    classes = file.read_text("latin-1").split("NAME:")[1:] if file.is_file() else []
+    lists = (each.partition("TRIAL NUMBER")[2] for each in classes if is_bad(each))
+    return np.array([n for each in lists for n in each.partition("CLASS")[0].split()], int)

@@ -9,6 +9,7 @@ from eigenrhythm.core.grouping import collected_warnings
 from eigenrhythm.core.recording_files import (
     ARRAY_ENDINGS,
     RECORDING_ENDINGS,
+    beside,
     bti_files,
     first_part,
     is_recording_folder,
@@ -21,9 +22,11 @@ __all__ = ["find_participants", "find_recordings", "guess_entities"]
 _NOT_RECORDINGS = re.compile(
     r"[-_.](trans|fwd|cov|proj|ave|inv|bem|sol|src|ica|eve|annot|fiducials|head|info|mrk|ctc)\.(fif|sqd)|"
     r"(cross[-_ ]?talk|ct_sparse|calibration|sss_cal)[^/]*\.fif|marker[^/]*\.sqd|"
-    r"empty[-_ ]?room|(^|[-_./])erm[-_./]|task-noise",
+    r"empty[-_ ]?room|(^|[-_./])erm[-_./]|task-noise.*(_meg|\.(fif|ds|con|sqd)$)",
     re.IGNORECASE,
 )
+# Other files have these endings too, so Nihon Kohden, EGI and OpenBCI are known by how they start.
+_STARTS = {".eeg": rb"(EEG|QI|DAE)-\d", ".raw": rb"\0\0\0[\2-\7]", ".txt": rb"%OpenBCI"}
 _TABLES = (".tsv", ".csv", ".xlsx")
 _ABOUT_PEOPLE = re.compile("partic|subj|demog|people|info|covar", re.IGNORECASE)
 _LEAST_ARRAY_BYTES = 20_000  # smaller text files are tables about the study
@@ -41,6 +44,16 @@ def _entries(folder: Path) -> list[Path]:
     return sorted(found)
 
 
+def _is_recording(path: Path) -> bool:
+    if path.name.lower().endswith(RECORDING_ENDINGS) or path.is_dir() or bti_files(path):
+        return True
+    ending = path.suffix.lower()
+    if ending in _STARTS and os.access(path, os.R_OK) and not beside(path, ".vhdr").exists():
+        with path.open("rb") as file:
+            return bool(re.match(_STARTS[ending], file.read(16)))
+    return ending == ".dat" and beside(path, ".dap").exists()  # Curry 7
+
+
 def find_recordings(folder: Path) -> list[Path]:
     """MATLAB files and plain arrays count only where there is nothing else."""
     entries = [
@@ -48,11 +61,7 @@ def find_recordings(folder: Path) -> list[Path]:
         for path in _entries(folder)
         if not _NOT_RECORDINGS.search(path.relative_to(folder).as_posix()) and not first_part(path)
     ]
-    recorded = [
-        p
-        for p in entries
-        if p.name.lower().endswith(RECORDING_ENDINGS) or p.is_dir() or bti_files(p)
-    ]
+    recorded = list(filter(_is_recording, entries))
     arrays = (p for p in entries if p.suffix.lower() in (".mat", *ARRAY_ENDINGS))
     return recorded or [
         p for p in arrays if p.suffix not in _TABLES or p.stat().st_size > _LEAST_ARRAY_BYTES

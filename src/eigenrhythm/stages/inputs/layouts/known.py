@@ -58,7 +58,8 @@ def _inside(folders: list[Path], pattern: str) -> list[Path]:
 
 def _is_empty_room(file: Path) -> bool:
     subject, task = (entities_of(file).get(key, "").lower() for key in ("sub", "task"))
-    return subject == "emptyroom" or task in ("noise", "emptyroom")
+    is_meg = file.parent.name.lower() == "meg"  # in EEG, noise is something that people listen to
+    return "emptyroom" in (subject, task) or (is_meg and task == "noise")
 
 
 def _empty_room(file: Path, root: Path, rooms: list[Path]) -> Path | None:

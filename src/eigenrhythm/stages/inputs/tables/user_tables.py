@@ -34,6 +34,7 @@ _TOTAL = re.compile(
     re.I,
 )
 _AFTER_TOTAL = re.compile(r"|n|count|s\.?d\.?|std\w*|sem?|min\w*|max\w*|range", re.IGNORECASE)
+_JUDGED_LINES = 200
 _END = "\uffff"  # of a file; an unclosed quote swallows it
 
 
@@ -44,7 +45,7 @@ class Row:
 
 
 def read_rows(path: Path, required: tuple[str, ...], may_be_empty: bool = False) -> list[Row]:
-    """The first sheet, or the first of tab, comma and semicolon, that shows such a header."""
+    """The first sheet, or the likeliest separator, that shows such a header."""
     first_line = ""
     for lines in _readings(path):
         first_line = first_line or " ".join(lines[0][1] if lines else [])
@@ -76,7 +77,14 @@ def _readings(path: Path) -> Iterator[list[tuple[int, list[str]]]]:
             yield [(number, cells) for number, cells in enumerate(rows, start=1) if any(cells)]
     else:
         text = read_text(path)
-        yield from (_split(text, delimiter, path) for delimiter in "\t,;")
+        yield from (_split(text, delimiter, path) for delimiter in separators(text))
+
+
+def separators(text: str) -> list[str]:
+    """Likeliest first: those that part most lines. A comma may mark decimals, so it comes late."""
+    lines = [line.strip() for line in text.split("\n", _JUDGED_LINES)[:_JUDGED_LINES]]
+    lines = list(filter(None, lines))
+    return sorted("\t;|, ", key=lambda each: 2 * sum(each in line for line in lines) <= len(lines))
 
 
 def with_numbers(rows: list[Row], columns: list[str], path: Path) -> list[Row]:
