@@ -22,7 +22,7 @@ _OTHER_METHODS = {
 _STEP_SECONDS = {
     "anatomy": 10,
     "surface_forward": 5,
-    **dict.fromkeys(("simulate", "forward", "nmf_power", "gp", "oca"), 3),
+    **dict.fromkeys(("simulate", "decompose", "forward", "nmf_power", "gp", "oca"), 3),
 }
 
 
@@ -46,6 +46,8 @@ def _recording_costs(config: Config, size: Size, n_parcels: int | None) -> Itera
     samples, methods = size.seconds * config.preprocess.sfreq, set(config.methods)
     kept = 1e-6 * config.keep_intermediates  # megabytes left for each byte of an intermediate
     yield 2 * _JOB + 1.2e-7 * size.n_recorded_values, 0.6 + kept * 4 * size.sensors * samples
+    if config.preprocess.muscle or config.preprocess.eyes_and_heart in ("auto", "ica"):
+        yield _JOB + 1.5 + 1.5e-7 * size.n_recorded_values, 0.5
     if config.simulation:
         yield 2.3, kept * 4 * size.n_recorded_values
     if n_parcels:
