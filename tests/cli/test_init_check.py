@@ -3,7 +3,6 @@
 import re
 
 import mne
-import numpy as np
 import pytest
 import yaml
 
@@ -38,7 +37,7 @@ def test_messages_of_one_kind_share_a_line():
 def test_a_hundred_people_with_one_quirk_make_a_few_lines(tmp_path, rng, capsys):
     rows, whole = [], eeg_raw(rng, 40, 120)
     for person in range(100):
-        data = np.roll(whole.get_data(), person, axis=1)
+        data = eeg_raw(rng, 40, 120).get_data()
         data[person % 8] = 37.3e-6  # constant, with a variance that rounding leaves above 0
         raw = mne.io.RawArray(data, whole.info, verbose="error")
         rows.append({"subject": person, "path": save(raw, tmp_path / f"data/{person}_raw.fif")})

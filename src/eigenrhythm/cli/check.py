@@ -14,6 +14,7 @@ from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.stages.cleaning.choices import AVERAGED, choose
 from eigenrhythm.stages.cleaning.comparison import differences
 from eigenrhythm.stages.cleaning.prepare import require_rate
+from eigenrhythm.stages.inputs.layouts.versions import versions_by_samples
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.sources import BUILTIN_ATLASES
@@ -50,6 +51,7 @@ def check_study(config_file: Path) -> int:
         problems += [(recording.name, fault) for fault in faults]
         advice = [] if faults else fitness.cautions(found, config, n_parcels)
         notes += [(recording.name, text) for text in (*found.warnings, *caught, *advice)]
+    problems += _copies(study, surveys)
     files = {each.name for session in study.sessions.files.values() for each in session}
     facts = {name: each.facts for name, each in surveys.items() if name in files}
     choices = choose(facts, config.preprocess.average_reference, config.preprocess.units)
@@ -89,6 +91,15 @@ def _planned(config_file: Path) -> tuple[Study, list[str]]:
         if not (faults := faults_of(study, as_list(asked.get("questions")), reference)):
             raise
         return study, faults
+
+
+def _copies(study: Study, surveys: dict[str, Survey]) -> Iterator[Message]:
+    names, found = list(surveys), list(surveys.values())
+    files = {each.name: each.path for each in study.recordings.values()}
+    for later, first in versions_by_samples([each.sketch for each in found]).items():
+        is_equal = found[later].fingerprint == found[first].fingerprint  # which has been said
+        if not is_equal and files[names[later]] != files[names[first]]:
+            yield names[later], f"It and {names[first]} are versions of one recording. Remove one."
 
 
 def _n_parcels(study: Study) -> int | None:

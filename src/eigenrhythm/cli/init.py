@@ -4,11 +4,11 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from eigenrhythm.cli.init_conditions import FoundLabels
+from eigenrhythm.cli.init_names import named_recordings
 from eigenrhythm.core.bids import DATATYPES
 from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.core.files import write_text
@@ -32,11 +32,14 @@ def init_study(data: Path, config: Path) -> int:
     data, config = (Path(os.path.abspath(path)) for path in (data, config))
     table = config.with_name("recordings.tsv")
     _require_room(data, config)
-    layout, recordings, guessed = _find(data)
+    layout, recordings = _find(data)
     if layout == "recordings" and table.exists():
         raise ConfigError(f"{table} exists. Move it, or choose another folder with -o.")
     recordings, selection = _as_analysed(recordings) if layout == "bids" else (recordings, [])
     recordings, surveys, lacks_rate = _survey_all(recordings)
+    guesses: list[str] = []
+    if layout == "recordings":
+        recordings, surveys, guesses = named_recordings(recordings, surveys, data, table)
     labels, proposal = FoundLabels([each.labels for each in surveys]), propose(surveys)
     subjects = {each.entities["subject"] for each in recordings}
     lines = [f"  {layout}: {_written(table if layout == 'recordings' else data, config.parent)}"]
@@ -53,25 +56,12 @@ def init_study(data: Path, config: Path) -> int:
         )
     write_text(config, _config_text([*lines, *labels.commented()], proposal))
     said = [f"Wrote {config} for {len(recordings)} recording(s) of {len(subjects)} participant(s)."]
-    said += _about_the_guess(recordings, table) if guessed else []
+    said += guesses
     said += [*_about_recordings(recordings, surveys), *proposal.remarks(), *labels.printed()]
     if lacks_rate:
         said.append("The files do not say their sampling rate. Set input.sfreq in the config.")
     print(*said, f"Next: eigenrhythm check {config}", sep="\n")
     return 0
-
-
-def _about_the_guess(recordings: list[Recording], table: Path) -> Iterator[str]:
-    example = recordings[0]
-    yield (
-        f"Who is who was guessed from the file names: {example.path.name} became "
-        f"{example.name}. Check {table}, and edit it where the guess is wrong."
-    )
-    if groups := sorted({each.covariates.get("group", "") for each in recordings} - {""}):
-        yield (
-            f"{', '.join(groups)} were taken for groups of different people. If they are "
-            "conditions of the same people, give those one subject, and a task."
-        )
 
 
 def _about_recordings(recordings: list[Recording], surveys: list[Survey]) -> list[str]:
@@ -106,20 +96,15 @@ def _require_room(data: Path, config: Path) -> None:
         raise ConfigError(f"{config} exists. Move it, or choose another name with -o.")
 
 
-def _find(data: Path) -> tuple[str, list[Recording], bool]:
-    """The key of `input` that suits the layout, the recordings, and whether names are a guess."""
+def _find(data: Path) -> tuple[str, list[Recording]]:
+    """The key of `input` that suits the layout, and the recordings."""
     if (data / "dataset_description.json").is_file():
-        return "bids", list(layouts.bids_recordings(data, empty_rooms=False)[0].values()), False
+        return "bids", list(layouts.bids_recordings(data, empty_rooms=False)[0].values())
     if layouts.hcp_files(data):
-        return "hcp", list(layouts.hcp_recordings(data)[0].values()), False
+        return "hcp", list(layouts.hcp_recordings(data)[0].values())
     if not (files := discover.find_recordings(data)):
         raise ConfigError(f"{data} holds no recording of a known format. Check the folder.")
-    guesses, guessed = discover.guess_entities(files, data)
-    recordings = [
-        Recording({name: guess.pop(name) for name in ENTITIES}, file, covariates=guess)
-        for guess, file in zip(guesses, files, strict=True)
-    ]
-    return "recordings", recordings, guessed
+    return "recordings", [Recording({}, file) for file in files]
 
 
 def _as_analysed(recordings: list[Recording]) -> tuple[list[Recording], list[str]]:

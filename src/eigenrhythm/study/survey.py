@@ -20,6 +20,7 @@ from eigenrhythm.stages.cleaning.settings import CleanSettings
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import header, masks
 from eigenrhythm.stages.inputs.blocks import Blocks
+from eigenrhythm.stages.inputs.layouts.versions import sketch
 from eigenrhythm.stages.inputs.opening import label_times, open_recording
 from eigenrhythm.stages.inputs.read import reading
 from eigenrhythm.stages.sources.forward import check_coregistration
@@ -43,6 +44,7 @@ class Survey:
     passband: Passband = field(default_factory=Passband)
     facts: dict[str, Any] = field(default_factory=dict)  # to compare recordings by
     labels: dict[str, float] = field(default_factory=dict)  # seconds, if they were asked for
+    sketch: Array = field(default_factory=lambda: np.zeros(1))  # by which a cleaned copy is known
 
     @property
     def sfreq(self) -> float:
@@ -118,6 +120,7 @@ def _look(
         _no_sources(info, types, recording),
         excerpt_passband(raw, np.array(rows)[live].tolist(), spans),
         seen.facts,
+        sketch=sketch(excerpt[live], info.ch_names, sfreq),
     )
 
 

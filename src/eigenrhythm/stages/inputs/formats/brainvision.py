@@ -23,11 +23,10 @@ def read_brainvision(path: Path) -> mne.io.BaseRaw:
     header = decoded(path.read_bytes())[0]
     if "FREQUENCY" in _field(header, "DataType"):
         raise DataError(f"{path.name} holds spectra. Export the time courses that they came from.")
-    if not (data := named_file(path, "DataFile", _field(header, "DataFile"))):
-        raise DataError(
-            f"{path.name} has its data in {_field(header, 'DataFile') or 'no DataFile'}, which is "
-            "missing. Put that file beside it."
-        )
+    if not (written := _field(header, "DataFile")):
+        raise DataError(f"{path.name} could not be read (it names no DataFile). Export it again.")
+    if not (data := named_file(path, "DataFile", written)):
+        raise DataError(f"{path.name} has its data in {written}, which is missing. Add that file.")
     section = header.partition("[Channel Infos]")[2].partition("\n[")[0]
     # Each is a number, a name, a reference, a resolution and a unit.
     entries = [[n, *f"{e},,,".split(",")[:4]] for n, e in re.findall(r"(?m)^Ch(\d+)=(.*)", section)]

@@ -66,7 +66,7 @@ def _open(path: Path, fields: Fields) -> mne.io.BaseRaw:
     data, is_usual = fields["data"], path.suffix == ".set"
     if isinstance(data, str) and not data.lower().endswith(".set"):
         if not (file := named_file(path, "EEG.data", data)):
-            raise DataError(f"{path.name} has its data in {data}, which is missing. Put it beside.")
+            raise DataError(f"{path.name} has its data in {data}, which is missing. Add that file.")
         if not (is_usual := is_usual and file.name == data and file.suffix == ".fdt"):
             shape = [int(fields.get(name, 1)) for name in ("nbchan", "pnts", "trials")]
             data = np.fromfile(file, "<f4").reshape(shape, order="F")

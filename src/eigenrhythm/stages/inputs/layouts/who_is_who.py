@@ -5,20 +5,36 @@ who are merged give wrong results.
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from eigenrhythm.core.bids import entities_of
 from eigenrhythm.pipeline.recording import ENTITIES
+from eigenrhythm.stages.inputs.layouts.versions import without_stage
 
 Guess = dict[str, str]  # the entities, and acq or group where the names show one
 Column = tuple[str, ...]
+Doubts = dict[str, list[Path]]  # what was done with names that leave it open
+
+_APART = "Each was taken for another person. If some are one person's, give those one subject."
+_MERGED = (
+    "Those that share their first number were taken for one person's. If it stands for a site or "
+    "a group, give each a subject of its own."
+)
+_ALIKE = "They were taken for runs of one person. If they are not, correct the subject."
+_TEMPLE = re.compile(r"(?P<subject>[a-z]+|\d+)_(?P<session>s\d{3})_(?P<run>t\d{3})")
+# An amplifier's own names, as FA7310QW, but not PD0001EO or AB001R01.
+_SERIAL = re.compile(r"[A-Z]{2}\d(?!\d+(E[OC]|[RST]\d\d)$)[0-9A-Z]{5}")
+_LARGEST_COUNT = 99  # of a person's runs; a larger number is someone's own
 
 _PERSON = "sub(?:j(?:ect)?)?|participant|person|volunteer|proband"
 _SESSION = "day|visit|week|month|year|night|wave|time(?:point)?"
 _RUN = "block|trial|part|take"
-_PLACE = "site|group|cohort|cent(?:re|er)|batch|lab|study|hospital|clinic"
-_YEAR = "(?=(19|20)..$)"
+_PLACE = "site|group|cohort|cent(?:re|er)|batch|lab|study|hospital|clinic|ward|icu|unit|room"
+_YEAR = "([em]eg|rec|exam|y)?(?=(19|20)..$)"
+_PATIENT = "p|pp|vp|id|pt|pat|patient"
+_KNOWN = f"{_SESSION}|{_RUN}|{_PLACE}|{_YEAR}|[rt]"
 _NAMED = {"session": r"ses(?:s|sion)?[-_ ]?(\d+)", "run": r"run[-_ ]?(\d+)"}
 _DATE = re.compile(
     r"(?<!\d)(?<![a-z]{2})((19|20)\d\d([-_.]?)(0[1-9]|1[0-2])\3[0-3]\d|"
@@ -49,19 +65,44 @@ class _Name:
     words: list[tuple[int, str]] = field(default_factory=list)  # with the count of numbers before
 
 
-def guess_entities(files: list[Path], folder: Path) -> tuple[list[Guess], bool]:
-    """Subject, session, task and run of each; and whether they are a guess."""
-    texts = [file.relative_to(folder).as_posix().removesuffix(".gz") for file in files]
-    texts = [text.removesuffix(Path(text).suffix) for text in texts]
+def guess_entities(files: list[Path], folder: Path) -> tuple[list[Guess], Doubts | None]:
+    """Subject, session, task and run of each; and, if they are a guess, what it left open."""
+    texts = [without_stage(file.relative_to(folder)) or file.stem for file in files]
+    if len(set(texts)) < len(texts):  # they were told apart by nothing else
+        texts = [file.relative_to(folder).with_suffix("").as_posix() for file in files]
+    stems = [text.rpartition("/")[2] for text in texts]
+    groups = [tuple(filter(_GROUP.fullmatch, text.split("/")[:-1])) for text in texts]
     named = [_as_in_bids(file) for file in files]
-    groups = [Path(text).parent.parts for text in texts]
-    groups = [tuple(filter(_GROUP.fullmatch, parts)) for parts in groups]
     subjects = [each["subject"] for each in named]
     if _distinct(named) and len(set(zip(subjects, groups, strict=True))) == len(set(subjects)):
-        return named, False
-    if not _distinct(guesses := _by_varying_parts(list(map(_parsed, texts)))):
-        guesses = [_blank() | {"subject": text.replace("/", "_")} for text in texts]
-    return guesses, True
+        return named, None
+    doubts: Doubts = {}
+    if all(temple := [_TEMPLE.fullmatch(stem) for stem in stems]):
+        guesses = [_blank() | match.groupdict() for match in temple if match]
+        guesses = _with_groups(guesses, list(map("".join, groups)))
+    elif all(map(_SERIAL.fullmatch, stems)):
+        guesses = _with_groups(
+            [_blank() | {"subject": s} for s in stems], list(map("".join, groups))
+        )
+        doubts[_APART] = files
+    else:
+        guesses, doubt = _by_varying_parts(list(map(_parsed, texts)))
+        doubts = {doubt: files} if doubt else {}
+    if not all(each["subject"] for each in guesses):
+        return [_blank() | {"subject": text.replace("/", "_")} for text in texts], {_APART: files}
+    if alike := _numbered_where_alike(guesses):
+        doubts[_ALIKE] = [files[index] for index in alike]
+    return guesses, doubts if len(files) > 1 else {}
+
+
+def _numbered_where_alike(guesses: list[Guess]) -> list[int]:
+    """One odd name, as chb02_16+ beside chb02_16, must not undo the guess for the rest."""
+    keys = [tuple(each.values()) for each in guesses]
+    counts, seen = Counter(keys), Counter[tuple[str, ...]]()
+    for guess, key in zip(guesses, keys, strict=True):
+        seen[key] += 1
+        guess["run"] += f"x{seen[key]}" * (seen[key] > 1)
+    return [index for index, key in enumerate(keys) if counts[key] > 1]
 
 
 def _blank() -> Guess:
@@ -105,7 +146,7 @@ def _is_task(word: str) -> bool:
     return bool(word and _CONDITION.fullmatch(word))
 
 
-def _by_varying_parts(names: list[_Name]) -> list[Guess]:
+def _by_varying_parts(names: list[_Name]) -> tuple[list[Guess], str]:
     width = max(len(name.numbers) for name in names)
     columns = list(zip(*([*n.numbers, *[""] * width][:width] for n in names), strict=True))
     common = set.intersection(*({word.lower() for _, word in name.words} for name in names))
@@ -116,6 +157,15 @@ def _by_varying_parts(names: list[_Name]) -> list[Guess]:
     if place is not None and _words_are_people(unknown, person):
         person, place = unknown, None
     others = [c for c in dict.fromkeys(columns) if c != person and len(set(c)) > 1]
+    unknown_numbers = [c for c in others if not (_is(_KNOWN, c) or _repeats(c, person))]
+    is_marked, doubt = place is None or _is(f"#|{_PERSON}|{_PATIENT}", person), ""
+    if not is_marked and (ids := list(filter(_is_an_id, unknown_numbers))):
+        # As in EEG7-0120 and shhs1-200001, where the first number may be anything.
+        others = [column for column in others if column not in ids]
+        doubt = _APART if len(set(person)) < len(person) else ""
+        person = tuple(map("".join, zip(person, *ids, strict=True)))
+    elif not is_marked and unknown_numbers and len(set(person)) < len(person):
+        doubt = "" if columns.count(person) > 1 else _MERGED  # or its folder has it too
     tasks = [row["task"] for row in rows]
     if len(set(tasks)) == len(set(person)) == len(rows) > 2 and not any(map(_is_task, tasks)):
         rows = [row | {"task": ""} for row in rows]  # each person's own word is a name
@@ -132,7 +182,11 @@ def _by_varying_parts(names: list[_Name]) -> list[Guess]:
     if not _distinct(guesses):
         for guess, name in zip(guesses, names, strict=True):
             guess["run" if guess["session"] else "session"] += name.date
-    return guesses
+    return guesses, doubt
+
+
+def _is_an_id(column: Column) -> bool:
+    return all(column) and max(int(re.sub(r"\D", "", part)) for part in column) > _LARGEST_COUNT
 
 
 def _person_place(columns: list[Column]) -> int | None:
@@ -142,7 +196,7 @@ def _person_place(columns: list[Column]) -> int | None:
     free = [(i, c) for i, c in varying if not _is(f"{_SESSION}|{_RUN}|{_PLACE}", c)]
     choices = (
         [index for index, column in full if _is(f"#|{_PERSON}", column)],
-        [index for index, column in free if _is("p|pp|vp|id|pt|pat|patient", column)],
+        [index for index, column in free if _is(_PATIENT, column)],
         [index for index, column in free if not _is(f"[rtv]|rec|{_YEAR}", column)],
         [index for index, _ in free],
     )
