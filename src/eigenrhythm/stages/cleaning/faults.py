@@ -19,6 +19,7 @@ LOOSE = 5.0  # times the usual unexplained amplitude
 UNRELATED, _RELATED = 0.4, 0.7  # a sensor's best correlation with a neighbour, and the usual one's
 _UNRELATED_SIZE = 1.5  # times the usual unexplained amplitude: near the reference, all is small
 _OWN_SHARE = 0.5  # of a loose sensor's power, at least, that its neighbours cannot explain
+_RHYTHM = 4.0  # times the power on both sides of a peak
 _OCTAVES = ((1.0, 2.0), (2.0, 4.0), (4.0, 8.0), (8.0, 16.0))
 POP = 6.0  # times the usual unexplained amplitude
 _ALONE = 2.0  # times any other sensor's in that second
@@ -52,6 +53,14 @@ def median_power(signal: Signal) -> tuple[Array, Array]:
     return windows.frequencies, np.median(power, axis=1) / np.log(2)
 
 
+def has_rhythm(power: Array) -> bool:
+    """From 5 Hz on. The spectrum has steps of about 1 Hz."""
+    return any(
+        power[at] > _RHYTHM * max(power[max(at - 5, 2) : at].min(), power[at + 1 : at + 6].min())
+        for at in range(5, len(power) - 2)
+    )
+
+
 def unlike_neighbours(signal: Signal) -> dict[str, str]:
     """The worst come first."""
     found: dict[str, str] = {}
@@ -68,11 +77,11 @@ def unlike_neighbours(signal: Signal) -> dict[str, str]:
 
 def _worst(slow: Signal) -> dict[str, str]:
     left = neighbours.unexplained(slow)
-    looseness = _looseness(slow, left)
+    looseness, throughout = _looseness(slow, left)
     if looseness[row := looseness.argmax()] > LOOSE:
         return {slow.ch_names[row]: f"unlike its neighbours, by {looseness[row]:.1f} times"}
     best = _best_correlations(slow)
-    unrelated = np.where((looseness > _UNRELATED_SIZE) & (np.median(best) > _RELATED), best, 1)
+    unrelated = np.where((throughout > _UNRELATED_SIZE) & (np.median(best) > _RELATED), best, 1)
     if unrelated[row := unrelated.argmin()] < UNRELATED:
         return {slow.ch_names[row]: f"correlates with no neighbour by over {best[row]:.2f}"}
     shares = _pops(left)[0].mean(axis=0)
@@ -81,18 +90,20 @@ def _worst(slow: Signal) -> dict[str, str]:
     return {}
 
 
-def _looseness(slow: Signal, left: Signal) -> Array:
-    """In two octaves at least, since a rhythm under one sensor fills only one."""
+def _looseness(slow: Signal, left: Signal) -> tuple[Array, Array]:
+    """Each sensor's unexplained amplitude over the usual one: what it reaches in two octaves, and
+    in all. A rhythm under one sensor is no fault."""
     if slow.ch_types[0] == "eeg":
         slow = replace(slow, data=slow.data - np.median(slow.data, axis=0))
     (frequency, whole), own = median_power(slow), median_power(left)[1]
+    is_broad = ~np.array(list(map(has_rhythm, own)))
     inside = [within(frequency, band) for band in _OCTAVES if band[0] < frequency[-1]]
     whole, own = (np.array([np.median(p[:, i], axis=1) for i in inside]) for p in (whole, own))
     share = own / np.maximum(whole, np.finfo(float).tiny)
     if np.median(share) > _FOLLOWED:  # no sensor follows its neighbours, so none stands out
-        return np.zeros(len(slow.data))
+        return np.zeros(len(slow.data)), np.zeros(len(slow.data))
     ratios = np.sqrt(own / np.median(own, axis=1, keepdims=True)) * (share > _OWN_SHARE)
-    return np.asarray(np.sort(ratios, axis=0)[-2])
+    return np.sort(ratios, axis=0)[-2] * is_broad, ratios.min(axis=0)
 
 
 def _best_correlations(slow: Signal) -> Array:

@@ -17,6 +17,7 @@ from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.welch import Windows
 from eigenrhythm.stages.cleaning import blinks, heartbeats, neighbours
 from eigenrhythm.stages.cleaning.components import BRAIN, CHANNEL, EYE, HEART, LINE, MUSCLE, OTHER
+from eigenrhythm.stages.cleaning.faults import has_rhythm
 
 Label = tuple[str, float, str]  # with ICLabel's probability for it, and the reason
 
@@ -34,7 +35,6 @@ _FAST_HZ, _STEEPEST_FAST = 15.0, -1.5  # a beta rhythm falls faster than this fr
 _LOUD = 1.5
 _FOCAL = 0.5  # of a muscle's map lies in the largest eighth of the sensors
 _ONE_CHANNEL = 0.75  # of a map's energy
-_RHYTHM = 4.0  # times the power on both sides of a peak
 
 
 @contextmanager
@@ -144,7 +144,7 @@ def _traits(
             * own[fastest].sum()
             / np.median(of_sensors[:, fastest].sum(axis=1)),
             size=(pattern[row] ** 2).max() * own.sum() / np.median(of_sensors.sum(axis=1)),
-            has_rhythm=_has_rhythm(own[(frequency <= top) & clear]),
+            has_rhythm=has_rhythm(own[(frequency <= top) & clear]),
             blinks_per_minute=60 * len(blinks.find_blinks(course)) / sources.duration,
             kurtosis=stats.kurtosis(course.data[0]),
             eog=eog[row],
@@ -163,14 +163,6 @@ def _slope(frequency: Array, power: Array) -> float:
     if len(frequency) < 2 or frequency[-1] < 3 * frequency[0]:
         return np.nan
     return float(np.polyfit(np.log(frequency), np.log(power), 1)[0])
-
-
-def _has_rhythm(power: Array) -> bool:
-    """From 5 Hz on. The spectrum has steps of about 1 Hz."""
-    return any(
-        power[at] > _RHYTHM * max(power[max(at - 5, 2) : at].min(), power[at + 1 : at + 6].min())
-        for at in range(5, len(power) - 2)
-    )
 
 
 def _of_type(monitors: Signal | None, kind: str) -> list[Signal]:
