@@ -40,8 +40,9 @@ def require_small(path: Path, limit_mb: int = MAX_TABLE_MB) -> None:
 def read_text(path: Path, limit_mb: int = MAX_TABLE_MB) -> str:
     """UTF-8, UTF-16, or with a warning Windows-1252, for which any other code page may pass."""
     require_small(path, limit_mb)
-    text, encoding = decoded(path.read_bytes(), _ENCODINGS)
-    if not encoding or "\0" in text:
+    text, encoding = decoded(content := path.read_bytes(), _ENCODINGS)
+    # Almost any bytes pass for UTF-16, but then their lines are lost.
+    if not encoding or "\0" in text or (b"\n" in content and "\n" not in text):
         raise ConfigError(f"{path} is not UTF-8, UTF-16 or Windows-1252 text. {_ADVICE}")
     if encoding == "cp1252" and (word := re.search(r"\w{0,30}[^\x00-\x7f]\w*", text)):
         warn(f"{path.name} was read as Windows-1252, which gives {word[0]!r}. {_ADVICE}")

@@ -113,3 +113,21 @@ def test_ctfs_bad_trials(real_data, tmp_path):
         )
     )
     assert masks.annotated(read_recording(path))[0].tolist() == [True] * 1201 + [False] * 1201
+
+
+def test_bad_spans_within_mnes_epochs(tmp_path):
+    raw = mne.io.RawArray(1e-6 * X, mne.create_info(NAMES, RATE, "eeg"), 333, verbose="error")
+    raw.set_annotations(mne.Annotations([3.5, 9], [1, 1], "BAD", ch_names=[[], ["O1"]]))
+    epochs = mne.make_fixed_length_epochs(raw, 2, reject_by_annotation=False, verbose="error")
+    epochs[1:].save(tmp_path / "a-epo.fif", verbose="error")
+    read = read_recording(tmp_path / "a-epo.fif")
+    assert np.flatnonzero(~masks.annotated(read)[0]).tolist() == list(range(240, 400))
+    assert np.flatnonzero(masks.marked_in(read, ["O1"])).tolist() == list(range(1120, 1280))
+
+
+def test_gdfs_rejected_trials(tmp_path, monkeypatch):
+    raw = mne.io.RawArray(1e-6 * X, mne.create_info(NAMES, RATE, "eeg"), verbose="error")
+    raw.set_annotations(mne.Annotations([2, 2], [3, 3], ["768", "1023"]))
+    monkeypatch.setattr(mne.io, "read_raw", lambda *_, **__: raw)  # nothing at hand writes GDF
+    (tmp_path / "a.gdf").write_text("GDF")
+    assert (~masks.annotated(read_recording(tmp_path / "a.gdf"))[0]).sum() == 3 * RATE

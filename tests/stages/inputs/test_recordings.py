@@ -58,6 +58,8 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         (TABLE.replace("c.edf", "c\t.edf"), "line 4: 4 cells"),
         (TABLE.replace("b.edf", '"b.edf'), "stray quote"),
         ("subject\tpath\n", "no rows"),
+        (TABLE.replace("b.edf", "b\0.edf").replace("é", "e"), "is not UTF-8"),
+        (TABLE.replace("subject\trun\t", "subject path\trun\tmy "), "no header with"),
     ],
 )
 def test_faulty_tables_are_refused_with_the_line(tmp_path, text, message):

@@ -40,7 +40,7 @@ def test_types_that_say_nothing_leave_the_names_to_decide(tmp_path, rng, kind):
 
 
 def test_types_and_status_apply_in_any_case_and_order(tmp_path):
-    special = {"Fp1": ("VEOG", "good"), "Fp2": ("ACCEL", "n/a"), "Cz": ("EEG", "Bad")}
+    special = {"Fp1": ("VEOG", "good"), "Fp2": ("ACCEL", "n/a"), "Cz": ("\uff25EG.", "Bad")}
     rows = [(name.upper(), *special.get(name, ("EEG", "good"))) for name in reversed(NAMES)]
     raw = read_recording(
         write_set(in_bids(tmp_path, channels_tsv=tsv(("name", "type", "status"), *rows)), X)

@@ -42,6 +42,7 @@ _HARMLESS = re.compile(
     "(Invalid|Could not parse) meas(urement)? date|Invalid patient information|"
     "Estimated head radius|Fiducial point nasion not found|No PNT file"
 )
+_GDF_REJECTED = "1023"  # the format's code for a rejected trial
 _IN_MICROVOLTS = (".cnt", ".mff", ".gdf", ".cdt", ".dat", ".eeg", ".raw")
 
 
@@ -131,6 +132,8 @@ def _open(
 def _read_whole(path: Path) -> mne.io.BaseRaw:
     """The rarer readers are not all sound in excerpts."""
     raw = mne.io.read_raw(path, preload=True, verbose="warning")
+    if path.suffix.lower() == ".gdf" and _GDF_REJECTED in raw.annotations.description:
+        raw.annotations.rename({_GDF_REJECTED: "BAD_rejected"}, verbose="error")
     return from_epochs(raw) if isinstance(raw, mne.BaseEpochs) else raw
 
 

@@ -61,6 +61,8 @@ def _fields(file: Path) -> dict[str, Any]:
 
 def _apply_channels(raw: mne.io.BaseRaw, rows: list[Row]) -> None:
     matched = _match(raw, [row for row in rows if "name" in row])
+    if nameless := sum("name" not in row for row in rows):
+        warn(f"{nameless} row(s) of its channels.tsv have no name, and were not used.")
     types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     said = {name: row["type"].upper() for name, row in matched.items() if "type" in row}
     has_brain = bool(_BRAIN & set(said.values()) or set(MEG_TYPES) & set(types.values()))

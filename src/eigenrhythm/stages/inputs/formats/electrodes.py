@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -65,9 +64,7 @@ def _places(table: Path) -> dict[str, Array]:
     """By lower-case name. Rows of n/a or of zeros stand for no position."""
     places, unreadable = {}, []
     for row in sidecar_rows(table, "name", *"xyz"):
-        name, *cells = (
-            unicodedata.normalize("NFKC", row.get(n, "")).lower() for n in ("name", *"xyz")
-        )
+        name, *cells = (row.get(n, "").lower() for n in ("name", *"xyz"))
         if (point := _point(list(map(number_in, cells)))) is not None:
             places[name] = point
         elif not all(_NO_POSITION.fullmatch(cell) for cell in cells):

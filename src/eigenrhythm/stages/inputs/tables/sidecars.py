@@ -1,6 +1,7 @@
 """The tables beside a BIDS recording. A fault only warns, unless it may hide bad data."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from eigenrhythm.core.errors import ConfigError, DataError, warn
@@ -9,6 +10,7 @@ from eigenrhythm.stages.inputs.tables.labels import MARKS
 from eigenrhythm.stages.inputs.tables.user_tables import read_rows
 
 NOTHING = ("", "n/a", "na", "nan", "unknown")
+_AS_TYPED = ("name", "channel", "trial_type", "stim_type", "value")  # not keywords or numbers
 
 
 def sidecar_rows(table: Path, *required: str) -> list[dict[str, str]]:
@@ -23,4 +25,11 @@ def sidecar_rows(table: Path, *required: str) -> list[dict[str, str]]:
             raise DataError(f"The marks of bad data in a sidecar cannot be read. {cause}") from None
         warn(f"A sidecar was not used. {cause}")
         return []
-    return [{n: c for n, c in row.cells.items() if c.lower() not in NOTHING} for row in rows]
+    return [
+        {
+            name: cell if name in _AS_TYPED else unicodedata.normalize("NFKC", cell).rstrip(".")
+            for name, cell in row.cells.items()
+            if cell.lower() not in NOTHING
+        }
+        for row in rows
+    ]

@@ -81,10 +81,11 @@ def _readings(path: Path) -> Iterator[list[tuple[int, list[str]]]]:
 
 
 def separators(text: str) -> list[str]:
-    """Likeliest first: those that part most lines. A comma may mark decimals, so it comes late."""
+    """Likeliest first: one that parts most lines. A comma may mark decimals, so it comes late."""
     lines = [line.strip() for line in text.split("\n", _JUDGED_LINES)[:_JUDGED_LINES]]
     lines = list(filter(None, lines))
-    return sorted("\t;|, ", key=lambda each: 2 * sum(each in line for line in lines) <= len(lines))
+    likely = [each for each in "\t;|, " if 2 * sum(each in line for line in lines) > len(lines)]
+    return list(dict.fromkeys([*likely[:1], *"\t;,"]))
 
 
 def with_numbers(rows: list[Row], columns: list[str], path: Path) -> list[Row]:
@@ -191,7 +192,7 @@ def _one_line(cell: str) -> str:
 
 def _trimmed(cell: str) -> str:
     """Without the invisible characters that come along when text is pasted."""
-    return "".join(c for c in cell if unicodedata.category(c) != "Cf").strip()
+    return "".join(c for c in cell if unicodedata.category(c) != "Cf").replace("\xa0", " ").strip()
 
 
 def _check_title(lines: list[tuple[int, list[str]]], path: Path) -> None:
@@ -224,7 +225,7 @@ def _rows(lines: list[tuple[int, list[str]]], header: list[str], path: Path) -> 
 def read_atlas_labels(path: Path) -> dict[int, str]:
     names: dict[int, str] = {}
     for row in read_rows(path, ("index", "name")):
-        index, name = row.cells["index"], row.cells["name"]
+        index, name = row.cells["index"].removesuffix(".0"), row.cells["name"]
         if not index.isdecimal() or not name or int(index) in names or name in names.values():
             raise ConfigError(
                 f"{path}, line {row.line}: each row needs a whole-number index and a name, both "
