@@ -3,6 +3,7 @@
 import pickle
 import re
 import tomllib
+from dataclasses import is_dataclass
 from importlib import import_module, metadata
 from pkgutil import resolve_name
 
@@ -13,7 +14,9 @@ from packaging.utils import canonicalize_name
 
 import eigenrhythm
 from eigenrhythm.core.resources import resource_rows, workflow_root
+from eigenrhythm.pipeline.late import Late
 from eigenrhythm.study.conda import pinned_environment
+from eigenrhythm.study.parts import PARTS
 from eigenrhythm.study.plan import STEPS
 
 ROOT = workflow_root()
@@ -48,7 +51,7 @@ def test_every_step_has_a_rule_and_a_function():
     rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     named = re.findall(r'^rule (\w+):.*?study.params\("(\w+)"\)', rules, re.M | re.S)
     assert sorted(named) == sorted((name, name) for name in STEPS)
-    assert all(callable(step.work()) for step in STEPS.values())
+    assert all(callable(step.work.load()) for step in STEPS.values())
 
 
 def test_modules_still_import_under_their_earlier_names():
@@ -63,3 +66,21 @@ def test_modules_still_import_under_their_earlier_names():
 
 def test_the_citation_is_of_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == eigenrhythm.__version__
+
+
+def test_every_function_that_a_part_names_exists():
+    def named(value):
+        if isinstance(value, Late):
+            return [value]
+        inside = (
+            vars(value).values()
+            if is_dataclass(value)
+            else value
+            if isinstance(value, tuple)
+            else ()
+        )
+        return [late for each in inside for late in named(each)]
+
+    found = named(PARTS)
+    assert len(found) > len(STEPS)
+    assert all(callable(each.load()) for each in found)

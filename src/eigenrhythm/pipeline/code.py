@@ -2,10 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 _PACKAGES = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^( *)from (eigenrhythm[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -15,10 +14,10 @@ _PLANNING = ("config.py", "plan.py")
 
 
 @cache
-def code_checksum(later: Callable[[], Any], folder: Path) -> str:
-    """Of the files in `folder` that `later` imports, and that those import in turn."""
+def code_checksum(module: str, folder: Path) -> str:
+    """Of the files in `folder` that `module` is or imports, and that those import in turn."""
     folder, found = folder.resolve(), set[Path]()
-    waiting = [_file(name) for name in later.__code__.co_names]
+    waiting = [_file(module)]
     while waiting:
         file = waiting.pop()
         is_own = file.is_relative_to(folder) and file.name not in _PLANNING

@@ -68,7 +68,7 @@ class Order:
         warnings.showwarning = self._note
         started = time.monotonic()
         try:
-            step = resolve_name(self.step)()
+            step = resolve_name(self.step)
             imported, inputs = time.process_time(), dict(self.job.input.items())
             set_provenance(describe(self.rule, self.version, self.job.settings, self.seed, inputs))
             step(self.job)

@@ -1,16 +1,13 @@
-"""What a stage, a method or an analysis offers to a study.
-
-Planning a study must import nothing heavy. So a part hands over its functions as `Later`: a small
-function that imports the real one and returns it, which the type checker can follow.
-"""
+"""What a stage, a method or an analysis offers to a study."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal
 
 from eigenrhythm.pipeline.config import Section, Settings
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.late import Late
 from eigenrhythm.pipeline.plan import Plan
 from eigenrhythm.pipeline.report.checks import Check
 
@@ -18,8 +15,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-_T = TypeVar("_T")
-Later: TypeAlias = Callable[[], _T]
 Row = dict[str, Any]
 Files = dict[str, Any]  # a rule's named inputs
 
@@ -49,7 +44,7 @@ class Step:
 
     name: str
     version: int
-    work: Later[Work]
+    work: Late[Work]
 
 
 @dataclass(frozen=True)
@@ -57,9 +52,9 @@ class Tables:
     """A method's share of the tables that have rows for every recording."""
 
     inputs: Callable[[Plan], Files]
-    contribute: Later[Contribute]
+    contribute: Late[Contribute]
     own: dict[str, str] = field(default_factory=dict)  # paths, by the names that `contribute` uses
-    compare: Later[Compare] | None = None
+    compare: Late[Compare] | None = None
 
 
 @dataclass(frozen=True)
@@ -67,7 +62,7 @@ class Report:
     """A section of the report. The folder's report.html gets the context as `method`."""
 
     inputs: Callable[[Plan], Files]
-    context: Later[Context]
+    context: Late[Context]
     checks: tuple[Check, ...] = ()  # its columns in the table of quality
 
 
@@ -98,7 +93,7 @@ class Part:
     length_bound: Callable[[Settings], dict[str, float | None]] = lambda config: {}
     tables: Tables | None = None
     report: Report | None = None
-    restore: Later[Restore] | None = None  # a stored file whose `kind` is this name
+    restore: Late[Restore] | None = None  # a stored file whose `kind` is this name
 
     @property
     def columns(self) -> Path:

@@ -16,5 +16,5 @@ def load(path: PathLike) -> Any:
     stored = read_dataset(path)
     for part in named([stored.attrs["kind"]]):
         if part.restore:
-            return part.restore()(stored)
+            return part.restore.load()(stored)
     return stored

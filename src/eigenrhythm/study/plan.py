@@ -14,7 +14,7 @@ from eigenrhythm.core.grouping import by_kind, collected_warnings
 from eigenrhythm.core.resources import read_rows_of
 from eigenrhythm.pipeline import links, paths
 from eigenrhythm.pipeline.code import code_checksum, text_checksum
-from eigenrhythm.pipeline.part import Later
+from eigenrhythm.pipeline.late import Late
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.pipeline.sessions import Sessions
 from eigenrhythm.stages.cleaning.workflow.plan import EXCERPT
@@ -280,13 +280,13 @@ class Study:
         """Of the methods' and analyses' own code. Code that all share has versions instead."""
         found = []
         for part in (part for part in self.parts if part.kind != "stage"):
-            used: list[Later[Any] | None] = [each.work for each in part.steps if each.name == step]
+            used: list[Late[Any] | None] = [each.work for each in part.steps if each.name == step]
             if step == assembly.TABLES.name and part.tables:
                 used = [part.tables.contribute, part.tables.compare]
             if step == assembly.REPORT.name and part.report:
                 used = [part.report.context]
                 found.append(text_checksum(part.template.read_text(encoding="utf-8")))
-            found += [code_checksum(later, part.folder.parent) for later in used if later]
+            found += [code_checksum(each.module, part.folder.parent) for each in used if each]
         return found
 
     def settings(self, step: str, wildcards: Any) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def conda_environment(workflow: Any, study: Study) -> str:
 
 def for_scripts(workflow: Any, study: Study) -> dict[str, Any]:
     """What a script gets as `snakemake.config`. Its settings come as params, which are tracked."""
-    steps = {name: f"{each.work.__module__}:{each.work.__name__}" for name, each in STEPS.items()}
+    steps = {name: each.work.target for name, each in STEPS.items()}
     return {"seed": study.config.seed, "in_conda": _uses_conda(workflow), "steps": steps}
 
 

@@ -22,7 +22,7 @@ def write_tables(job: Job) -> None:
         who = identity(recording)
         phenotypes, quality, record = dict(who), dict(who), Quality()
         for each in shares:
-            own, measures, checks, method_notes = each.contribute()(job, index)
+            own, measures, checks, method_notes = each.contribute.load()(job, index)
             for name, rows in own.items():
                 tables[name] += [who | row for row in rows]
             phenotypes, quality = phenotypes | measures, quality | checks
@@ -33,7 +33,7 @@ def write_tables(job: Job) -> None:
         notes[recording["name"]] = record
     cautions = differences({name: each.get("facts", {}) for name, each in notes.items()})
     for compare in (each.compare for each in shares if each.compare):
-        cautions += compare()(job, tables["phenotypes"], tables["quality"])
+        cautions += compare.load()(job, tables["phenotypes"], tables["quality"])
     starts = starts_of(tables["quality"])
     cautions += _keep_within_edges(job, tables["phenotypes"], starts)
     measured = cut_at(job.settings["bands"], bands_top(starts, job.settings["bands"]))

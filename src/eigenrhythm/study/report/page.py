@@ -30,7 +30,7 @@ def write_report(job: Job) -> None:
     phenotypes = read_table(job.input.phenotypes)
     recordings = _recordings(job, phenotypes)
     methods = {
-        part.name: part.report.context()(job, phenotypes)
+        part.name: part.report.context.load()(job, phenotypes)
         for part in named(settings["methods"] + settings["analyses"])
         if part.report
     }

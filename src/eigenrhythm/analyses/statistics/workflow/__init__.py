@@ -3,38 +3,10 @@
 from pathlib import Path
 
 from eigenrhythm.analyses.statistics.workflow import config, plan
-from eigenrhythm.pipeline.part import Context, Key, Part, Report, Step, Work
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Report, Step
 
-
-def _bayes() -> Work:
-    from eigenrhythm.analyses.statistics.workflow.bayes import compare_models
-
-    return compare_models
-
-
-def _questions() -> Work:
-    from eigenrhythm.analyses.statistics.workflow.questions import answer_questions
-
-    return answer_questions
-
-
-def _reliability() -> Work:
-    from eigenrhythm.analyses.statistics.workflow.reliability import assess_repeats
-
-    return assess_repeats
-
-
-def _statistics_figures() -> Work:
-    from eigenrhythm.analyses.statistics.workflow.figures import draw_statistics
-
-    return draw_statistics
-
-
-def _context() -> Context:
-    from eigenrhythm.analyses.statistics.workflow.report import context
-
-    return context
-
+late = within(__name__)
 
 PART = Part(
     "statistics",
@@ -48,12 +20,12 @@ PART = Part(
         ),
     ),
     steps=(
-        Step("bayes", 2, _bayes),
-        Step("questions", 2, _questions),
-        Step("reliability", 2, _reliability),
-        Step("statistics_figures", 2, _statistics_figures),
+        Step("bayes", 2, late("bayes:compare_models")),
+        Step("questions", 2, late("questions:answer_questions")),
+        Step("reliability", 2, late("reliability:assess_repeats")),
+        Step("statistics_figures", 2, late("figures:draw_statistics")),
     ),
     settings=plan.settings,
     wanted=plan.wanted,
-    report=Report(plan.report_inputs, _context),
+    report=Report(plan.report_inputs, late("report:context")),
 )

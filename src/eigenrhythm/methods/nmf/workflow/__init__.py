@@ -3,60 +3,10 @@
 from pathlib import Path
 
 from eigenrhythm.methods.nmf.workflow import config, plan
-from eigenrhythm.pipeline.part import (
-    Context,
-    Contribute,
-    Key,
-    Part,
-    Report,
-    Restore,
-    Step,
-    Tables,
-    Work,
-)
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 
-
-def _nmf_power() -> Work:
-    from eigenrhythm.methods.nmf.workflow.power import write_power
-
-    return write_power
-
-
-def _nmf() -> Work:
-    from eigenrhythm.methods.nmf.workflow.generators import find_generators
-
-    return find_generators
-
-
-def _nmf_maps() -> Work:
-    from eigenrhythm.methods.nmf.workflow.generators import export_maps
-
-    return export_maps
-
-
-def _nmf_figures() -> Work:
-    from eigenrhythm.methods.nmf.workflow.figures import draw_group
-
-    return draw_group
-
-
-def _contribute() -> Contribute:
-    from eigenrhythm.methods.nmf.workflow.tables import contribution
-
-    return contribution
-
-
-def _restore() -> Restore:
-    from eigenrhythm.methods.nmf.estimator import restore
-
-    return restore
-
-
-def _context() -> Context:
-    from eigenrhythm.methods.nmf.workflow.report import context
-
-    return context
-
+late = within(__name__)
 
 PART = Part(
     "nmf",
@@ -64,15 +14,15 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("nmf", config.NMF, "Cortical generators of alpha, by factorising source power."),),
     steps=(
-        Step("nmf_power", 2, _nmf_power),
-        Step("nmf", 2, _nmf),
-        Step("nmf_maps", 2, _nmf_maps),
-        Step("nmf_figures", 3, _nmf_figures),
+        Step("nmf_power", 2, late("power:write_power")),
+        Step("nmf", 2, late("generators:find_generators")),
+        Step("nmf_maps", 2, late("generators:export_maps")),
+        Step("nmf_figures", 3, late("figures:draw_group")),
     ),
     settings=plan.settings,
     check=plan.check,
     length_bound=lambda chosen: {"nmf_fluctuation_slope": None},
-    tables=Tables(plan.table_inputs, _contribute, plan.TABLES),
-    restore=_restore,
-    report=Report(plan.report_inputs, _context),
+    tables=Tables(plan.table_inputs, late("tables:contribution"), plan.TABLES),
+    restore=late(".estimator:restore"),
+    report=Report(plan.report_inputs, late("report:context")),
 )

@@ -4,68 +4,11 @@ import math
 from pathlib import Path
 
 from eigenrhythm.methods.oca.workflow import config, plan
-from eigenrhythm.pipeline.part import (
-    Compare,
-    Context,
-    Contribute,
-    Key,
-    Part,
-    Report,
-    Restore,
-    Step,
-    Tables,
-    Work,
-)
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
 
-
-def _oca() -> Work:
-    from eigenrhythm.methods.oca.workflow.steps import fit_oca
-
-    return fit_oca
-
-
-def _oca_summary() -> Work:
-    from eigenrhythm.methods.oca.workflow.steps import summarise_oca
-
-    return summarise_oca
-
-
-def _oca_figure() -> Work:
-    from eigenrhythm.methods.oca.workflow.figures import draw_recording
-
-    return draw_recording
-
-
-def _oca_group_figures() -> Work:
-    from eigenrhythm.methods.oca.workflow.figures import draw_group
-
-    return draw_group
-
-
-def _compare() -> Compare:
-    from eigenrhythm.methods.oca.workflow.tables import compare
-
-    return compare
-
-
-def _contribute() -> Contribute:
-    from eigenrhythm.methods.oca.workflow.tables import contribution
-
-    return contribution
-
-
-def _restore() -> Restore:
-    from eigenrhythm.methods.oca.estimator import restore
-
-    return restore
-
-
-def _context() -> Context:
-    from eigenrhythm.methods.oca.workflow.report import context
-
-    return context
-
+late = within(__name__)
 
 _CHECKS = (
     Check(
@@ -84,15 +27,17 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("oca", config.OCA, "Oscillation component analysis."),),
     steps=(
-        Step("oca", 2, _oca),
-        Step("oca_summary", 2, _oca_summary),
-        Step("oca_figure", 3, _oca_figure),
-        Step("oca_group_figures", 3, _oca_group_figures),
+        Step("oca", 2, late("steps:fit_oca")),
+        Step("oca_summary", 2, late("steps:summarise_oca")),
+        Step("oca_figure", 3, late("figures:draw_recording")),
+        Step("oca_group_figures", 3, late("figures:draw_group")),
     ),
     settings=plan.settings,
     check=plan.check,
     length_bound=lambda chosen: {"oca_*": chosen.section(config.OCA).max_duration},
-    tables=Tables(plan.table_inputs, _contribute, plan.TABLES, _compare),
-    restore=_restore,
-    report=Report(plan.report_inputs, _context, _CHECKS),
+    tables=Tables(
+        plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
+    ),
+    restore=late(".estimator:restore"),
+    report=Report(plan.report_inputs, late("report:context"), _CHECKS),
 )

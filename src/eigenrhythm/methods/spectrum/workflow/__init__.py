@@ -4,74 +4,11 @@ import math
 from pathlib import Path
 
 from eigenrhythm.methods.spectrum.workflow import config, plan
-from eigenrhythm.pipeline.part import (
-    Compare,
-    Context,
-    Contribute,
-    Key,
-    Part,
-    Report,
-    Restore,
-    Step,
-    Tables,
-    Work,
-)
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
 
-
-def _welch() -> Work:
-    from eigenrhythm.methods.spectrum.workflow.steps import measure_recording
-
-    return measure_recording
-
-
-def _spectrum_range() -> Work:
-    from eigenrhythm.methods.spectrum.workflow.steps import choose_range
-
-    return choose_range
-
-
-def _spectrum() -> Work:
-    from eigenrhythm.methods.spectrum.workflow.steps import fit_recording
-
-    return fit_recording
-
-
-def _spectrum_figure() -> Work:
-    from eigenrhythm.methods.spectrum.workflow.figures import draw_recording
-
-    return draw_recording
-
-
-def _spectrum_group_figures() -> Work:
-    from eigenrhythm.methods.spectrum.workflow.figures import draw_group
-
-    return draw_group
-
-
-def _contribute() -> Contribute:
-    from eigenrhythm.methods.spectrum.workflow.tables import contribution
-
-    return contribution
-
-
-def _compare() -> Compare:
-    from eigenrhythm.methods.spectrum.workflow.tables import compare
-
-    return compare
-
-
-def _restore() -> Restore:
-    from eigenrhythm.methods.spectrum.estimator import restore
-
-    return restore
-
-
-def _context() -> Context:
-    from eigenrhythm.methods.spectrum.workflow.report import context
-
-    return context
-
+late = within(__name__)
 
 _CHECKS = (
     Check(
@@ -95,15 +32,17 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("spectrum", config.Spectrum, "Welch spectra, band power and the 1/f background."),),
     steps=(
-        Step("welch", 2, _welch),
-        Step("spectrum_range", 1, _spectrum_range),
-        Step("spectrum", 1, _spectrum),
-        Step("spectrum_figure", 1, _spectrum_figure),
-        Step("spectrum_group_figures", 1, _spectrum_group_figures),
+        Step("welch", 2, late("steps:measure_recording")),
+        Step("spectrum_range", 1, late("steps:choose_range")),
+        Step("spectrum", 1, late("steps:fit_recording")),
+        Step("spectrum_figure", 1, late("figures:draw_recording")),
+        Step("spectrum_group_figures", 1, late("figures:draw_group")),
     ),
     settings=plan.settings,
     length_bound=lambda chosen: {f"spectrum_{name}*": None for name in _FITTED_TO_NOISE},
-    tables=Tables(plan.table_inputs, _contribute, plan.TABLES, _compare),
-    restore=_restore,
-    report=Report(plan.report_inputs, _context, _CHECKS),
+    tables=Tables(
+        plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
+    ),
+    restore=late(".estimator:restore"),
+    report=Report(plan.report_inputs, late("report:context"), _CHECKS),
 )

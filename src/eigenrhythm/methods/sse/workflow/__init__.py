@@ -4,86 +4,11 @@ import math
 from pathlib import Path
 
 from eigenrhythm.methods.sse.workflow import config, plan
-from eigenrhythm.pipeline.part import (
-    Compare,
-    Context,
-    Contribute,
-    Key,
-    Part,
-    Report,
-    Restore,
-    Step,
-    Tables,
-    Work,
-)
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
 
-
-def _mvar() -> Work:
-    from eigenrhythm.methods.sse.workflow.steps import fit_mvar
-
-    return fit_mvar
-
-
-def _null() -> Work:
-    from eigenrhythm.methods.sse.workflow.steps import permute
-
-    return permute
-
-
-def _modes() -> Work:
-    from eigenrhythm.methods.sse.workflow.steps import find_modes
-
-    return find_modes
-
-
-def _networks() -> Work:
-    from eigenrhythm.methods.sse.workflow.networks import analyse_bands
-
-    return analyse_bands
-
-
-def _regression() -> Work:
-    from eigenrhythm.methods.sse.workflow.regression import regress_scores
-
-    return regress_scores
-
-
-def _sse_figure() -> Work:
-    from eigenrhythm.methods.sse.workflow.figures import draw_recording
-
-    return draw_recording
-
-
-def _sse_group_figures() -> Work:
-    from eigenrhythm.methods.sse.workflow.figures import draw_group
-
-    return draw_group
-
-
-def _contribute() -> Contribute:
-    from eigenrhythm.methods.sse.workflow.tables import contribution
-
-    return contribution
-
-
-def _compare() -> Compare:
-    from eigenrhythm.methods.sse.workflow.tables import compare
-
-    return compare
-
-
-def _restore() -> Restore:
-    from eigenrhythm.methods.sse.estimator import restore
-
-    return restore
-
-
-def _context() -> Context:
-    from eigenrhythm.methods.sse.workflow.report import context
-
-    return context
-
+late = within(__name__)
 
 _CHECKS = (
     Check(
@@ -123,18 +48,20 @@ PART = Part(
         Key("group", config.Group, "Statistics of eigenmodes across recordings."),
     ),
     steps=(
-        Step("mvar", 4, _mvar),
-        Step("null", 3, _null),
-        Step("modes", 3, _modes),
-        Step("networks", 2, _networks),
-        Step("regression", 2, _regression),
-        Step("sse_figure", 3, _sse_figure),
-        Step("sse_group_figures", 3, _sse_group_figures),
+        Step("mvar", 4, late("steps:fit_mvar")),
+        Step("null", 3, late("steps:permute")),
+        Step("modes", 3, late("steps:find_modes")),
+        Step("networks", 2, late("networks:analyse_bands")),
+        Step("regression", 2, late("regression:regress_scores")),
+        Step("sse_figure", 3, late("figures:draw_recording")),
+        Step("sse_group_figures", 3, late("figures:draw_group")),
     ),
     settings=plan.settings,
     check=plan.check,
     length_bound=plan.length_bound,
-    tables=Tables(plan.table_inputs, _contribute, plan.TABLES, _compare),
-    restore=_restore,
-    report=Report(plan.report_inputs, _context, _CHECKS),
+    tables=Tables(
+        plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
+    ),
+    restore=late(".estimator:restore"),
+    report=Report(plan.report_inputs, late("report:context"), _CHECKS),
 )

@@ -2,27 +2,20 @@
 
 from pathlib import Path
 
-from eigenrhythm.pipeline.part import Key, Part, Step, Work
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Step
 from eigenrhythm.stages.cleaning.workflow import config, plan
 
-
-def _clean() -> Work:
-    from eigenrhythm.stages.cleaning.workflow.steps import clean_recording
-
-    return clean_recording
-
-
-def _decompose() -> Work:
-    from eigenrhythm.stages.cleaning.workflow.decompose import decompose_session
-
-    return decompose_session
-
+late = within(__name__)
 
 PART = Part(
     "cleaning",
     "stage",
     Path(__file__).parent,
     keys=(Key("preprocess", config.Preprocess, "Cleaning of each recording."),),
-    steps=(Step("decompose", 1, _decompose), Step("clean", 3, _clean)),
+    steps=(
+        Step("decompose", 1, late("decompose:decompose_session")),
+        Step("clean", 3, late("steps:clean_recording")),
+    ),
     settings=plan.settings,
 )

@@ -2,21 +2,11 @@
 
 from pathlib import Path
 
-from eigenrhythm.pipeline.part import Key, Part, Step, Work
+from eigenrhythm.pipeline.late import within
+from eigenrhythm.pipeline.part import Key, Part, Step
 from eigenrhythm.stages.simulate.workflow import config, plan
 
-
-def _simulate() -> Work:
-    from eigenrhythm.stages.simulate.workflow.steps import simulate_recording
-
-    return simulate_recording
-
-
-def _truth() -> Work:
-    from eigenrhythm.stages.simulate.workflow.steps import write_truth
-
-    return write_truth
-
+late = within(__name__)
 
 PART = Part(
     "simulate",
@@ -31,8 +21,8 @@ PART = Part(
         ),
     ),
     steps=(
-        Step("simulate", 1, _simulate),
-        Step("truth", 1, _truth),
+        Step("simulate", 1, late("steps:simulate_recording")),
+        Step("truth", 1, late("steps:write_truth")),
     ),
     settings=plan.settings,
     wanted=plan.wanted,
