@@ -8,6 +8,12 @@ import pytest
 import scipy.io
 
 from eigenrhythm import EigenrhythmError
+from eigenrhythm.stages.cleaning.clean import clean
+from eigenrhythm.stages.cleaning.prepare import prepare
+from eigenrhythm.stages.cleaning.sample import sample_of
+from eigenrhythm.stages.cleaning.session import decide
+from eigenrhythm.stages.cleaning.settings import CleanSettings
+from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import masks
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.inputs.read import read_recording
@@ -53,6 +59,18 @@ def test_a_bad_interval_of_one_channel_costs_that_channel_or_a_little_time(tmp_p
     brief = cleaned(path, **AS_THEY_ARE)
     assert (brief.bad_channels, brief.bad_seconds) == ({}, {"annotated as bad": 1})
     assert cleaned(path, channel_roles={"F3": "other"}, **AS_THEY_ARE).signal.duration == 12
+
+
+@pytest.mark.parametrize("fault", ["marked", "flat"])
+def test_such_a_channel_stays_out_when_its_session_has_decided(tmp_path, fault):
+    values = X.copy()
+    values[2, 2 * RATE : 11 * RATE] *= fault == "marked"
+    path = with_a_bad_interval(tmp_path, "brainvision", 9)
+    path = path if fault == "marked" else write_brainvision(path, values)
+    settings = CleanSettings(**Preprocess(**AS_THEY_ARE).for_cleaning(False))
+    decided = decide({"a": sample_of(prepare(read_recording(path), settings))}, settings)
+    result = clean(read_recording(path), settings, decisions=decided.decisions["a"])
+    assert (list(result.bad_channels), result.signal.duration) == (["F3"], 12)
 
 
 def test_an_estimator_skips_the_intervals_of_the_channels_that_it_uses():

@@ -24,6 +24,7 @@ class Sample:
     info: mne.Info  # of the file
     trusted: list[str]
     is_bipolar: bool
+    left_out: dict[str, str]  # channels that are marked or dead, each with the reason
 
     @property
     def monitors(self) -> list[str]:
@@ -43,7 +44,8 @@ def sample_of(prepared: Prepared, n_files: int = 1) -> Sample:
     own = mne.pick_info(info, [info.ch_names.index(name) for name in names], verbose="error")
     signal = header.signal_from(segments, np.array(pieces)[:, 0] / info["sfreq"], own)
     is_bipolar = prepared.seen.facts.get("reference") == BIPOLAR
-    return Sample(replace(signal, sfreq=rate), prepared.names, info, prepared.trusted, is_bipolar)
+    signal = replace(signal, sfreq=rate)
+    return Sample(signal, prepared.names, info, prepared.trusted, is_bipolar, prepared.bad_channels)
 
 
 def _spread(spans: list[Span], sfreq: float, seconds: float) -> list[Span]:

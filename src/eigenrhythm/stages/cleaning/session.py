@@ -130,7 +130,8 @@ def _shared_faults(
         return here or f"{there or 'bad or absent'}, in {other}"
 
     return {
-        file: {
+        file: sample.left_out
+        | {
             channel: reason(channel, file, other)
             for channel, other in where.items()
             if channel in sample.names
