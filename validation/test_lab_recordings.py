@@ -65,12 +65,14 @@ def study_of(files, folder, design=None, edge=None, added="nothing", kind="eeg")
     assert "low-pass" not in command("check", path) + command("run", path)
     assert (path.parent / "results/report.html").exists()
     found = table(path.parent / "results/group/phenotypes.tsv")
+    modes = table(path.parent / "results/group/sse_modes.tsv").query("band == 'alpha'")
+    found["pole_s"] = found["subject"].map(modes.groupby("subject")["damping_time_s"].max())
     print(
         f"\n{kind} with {added}, {design or 'plain'} {edge or ''}: "
         f"{config['preprocess']['sfreq']} Hz, order "
         f"{config['sse']['order']}; an alpha mode in {(found['alpha_n_modes'] > 0).sum()}, "
         f"iaf_hz in {found['iaf_hz'].count()}; "
-        f"median damping {found['alpha_damping_time_s'].median():.3f} s",
+        f"median damping {found['pole_s'].median():.3f} s",
         end="",
     )
     return found
@@ -85,7 +87,7 @@ def plain(files, tmp_path_factory):
 @pytest.mark.parametrize("design", ["FIR", "Butterworth"])
 def test_low_passed_studies_keep_their_alpha(files, plain, tmp_path, design, edge):
     found = study_of(files, tmp_path, design, edge)
-    ratio = found["alpha_damping_time_s"].median() / plain["alpha_damping_time_s"].median()
+    ratio = found["pole_s"].median() / plain["pole_s"].median()
     print(f", {ratio:.2f} of the plain run's", end="")
     assert min((each["alpha_n_modes"] > 0).sum() for each in (found, plain)) >= 11
     assert ratio == pytest.approx(1, abs=0.25)
@@ -129,7 +131,7 @@ def test_halves_of_real_recordings(signals):
             named = {"person": person, "part": part, "threshold": sse.threshold_}
             rows.append(named | phenotype_row(sse))
     found = pd.DataFrame(rows).drop(columns="power_unit").pivot(index="person", columns="part")
-    times = ("threshold", "alpha_damping_time_s", "alpha_corrected_damping_time_s")
+    times = ("threshold", "alpha_damping_time_s")
     for name in ("theta_power", "alpha_power", "beta_power", *times):
         ratio = ((found[name][1] + found[name][2]) / 2 / found[name][0]).dropna()
         print(f"\n{name}, halves over whole: {ratio.agg(['mean', 'min', 'max']).values.round(3)}")
