@@ -14,7 +14,7 @@ _LATER = (
     "epo(?:ch(?:s|ed))?|(?:re|down)sampled|re-?ref(?:erenced)?|interp(?:olated)?|t?sss|copy|"
     "export(?:ed)?|converted|corrected"
 )
-_STAGE = re.compile(rf"(?i)(?<![a-z])({_RAW}|{_LATER})([-_ ]?data)?(?![a-z])")
+_STAGE = re.compile(rf"(?i)(?<![a-z])(?:desc-)?({_RAW}|{_LATER})([-_ ]?data)?(?![a-z])")
 _LATER_FORMATS = (".set", ".fif", ".gz")
 
 _SECONDS, _BAND, _LAGS = 20, (4, 20), 1024

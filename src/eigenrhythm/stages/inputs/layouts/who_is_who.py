@@ -80,7 +80,7 @@ def guess_entities(files: list[Path], folder: Path) -> tuple[list[Guess], Doubts
     if all(temple := [_TEMPLE.fullmatch(stem) for stem in stems]):
         guesses = [_blank() | match.groupdict() for match in temple if match]
         guesses = _with_groups(guesses, list(map("".join, groups)))
-    elif all(map(_SERIAL.fullmatch, stems)):
+    elif all(map(_SERIAL.fullmatch, stems)) and not all(stem[2:].isdigit() for stem in stems):
         guesses = _with_groups(
             [_blank() | {"subject": s} for s in stems], list(map("".join, groups))
         )
@@ -166,6 +166,9 @@ def _by_varying_parts(names: list[_Name]) -> tuple[list[Guess], str]:
         person = tuple(map("".join, zip(person, *ids, strict=True)))
     elif not is_marked and unknown_numbers and len(set(person)) < len(person):
         doubt = "" if columns.count(person) > 1 else _MERGED  # or its folder has it too
+    elif not columns and len(set(person)) == 1 < len({name.date for name in names}):
+        # A program's own names, as OpenBCI-RAW-2020-01-01, say only when.
+        person, doubt = tuple(name.date for name in names), _APART
     tasks = [row["task"] for row in rows]
     if len(set(tasks)) == len(set(person)) == len(rows) > 2 and not any(map(_is_task, tasks)):
         rows = [row | {"task": ""} for row in rows]  # each person's own word is a name
@@ -186,7 +189,10 @@ def _by_varying_parts(names: list[_Name]) -> tuple[list[Guess], str]:
 
 
 def _is_an_id(column: Column) -> bool:
-    return all(column) and max(int(re.sub(r"\D", "", part)) for part in column) > _LARGEST_COUNT
+    """Too large for a count of runs, or as long as such a number and never repeated."""
+    digits = [re.sub(r"\D", "", part) for part in column]
+    is_serial = len(set(digits)) == len(digits) and min(map(len, digits)) > len(str(_LARGEST_COUNT))
+    return all(digits) and (is_serial or max(map(int, digits)) > _LARGEST_COUNT)
 
 
 def _person_place(columns: list[Column]) -> int | None:
