@@ -18,6 +18,7 @@ from eigenrhythm.pipeline.recording import ENTITIES, Recording
 from eigenrhythm.stages.cleaning.choices import AVERAGED, choose
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs.formats.arrays import MissingRate
+from eigenrhythm.stages.inputs.formats.axes import DoubtfulAxes
 from eigenrhythm.stages.inputs.layouts import discover
 from eigenrhythm.stages.inputs.layouts import known as layouts
 from eigenrhythm.stages.inputs.workflow import splitting
@@ -36,7 +37,7 @@ def init_study(data: Path, config: Path) -> int:
     if layout == "recordings" and table.exists():
         raise ConfigError(f"{table} exists. Move it, or choose another folder with -o.")
     recordings, selection = _as_analysed(recordings) if layout == "bids" else (recordings, [])
-    recordings, surveys, lacks_rate = _survey_all(recordings)
+    recordings, surveys, lacking = _survey_all(recordings)
     guesses: list[str] = []
     if layout == "recordings":
         recordings, surveys, guesses = named_recordings(recordings, surveys, data, table)
@@ -50,16 +51,12 @@ def init_study(data: Path, config: Path) -> int:
         lines += [f"  participants: {_written(people, config.parent)}"] if people else []
     else:
         lines += [*selection, *_exclusion_lines(recordings)]
-    if lacks_rate:
-        lines.append(
-            "  sfreq: null # the files do not say their sampling rate: give it here, in Hz"
-        )
+    lines += [f"  {key}: null # {why}" for key, why in lacking.items()]
     write_text(config, _config_text([*lines, *labels.commented()], proposal))
     said = [f"Wrote {config} for {len(recordings)} recording(s) of {len(subjects)} participant(s)."]
     said += guesses
     said += [*_about_recordings(recordings, surveys), *proposal.remarks(), *labels.printed()]
-    if lacks_rate:
-        said.append("The files do not say their sampling rate. Set input.sfreq in the config.")
+    said += [f"Set input.{key} in the config, since {why}." for key, why in lacking.items()]
     print(*said, f"Next: eigenrhythm check {config}", sep="\n")
     return 0
 
@@ -120,16 +117,15 @@ def _as_analysed(recordings: list[Recording]) -> tuple[list[Recording], list[str
     return list(splitting.told_apart(found).values()), lines
 
 
-def _survey_all(recordings: list[Recording]) -> tuple[list[Recording], list[Survey], bool]:
-    """Those that cannot be used come back excluded, with the reason."""
-    checked, surveys, lacks_rate = [], [], False
+def _survey_all(
+    recordings: list[Recording],
+) -> tuple[list[Recording], list[Survey], dict[str, str]]:
+    """Those that cannot be used come back excluded, with the reason. Last come the settings that
+    the user must give, each with why."""
+    checked, surveys, lacking = [], [], dict[str, str]()
     for recording in recordings:
         try:
-            try:
-                found = survey(recording, Preprocess(), with_labels=True)
-            except MissingRate:
-                stand_in, lacks_rate = replace(recording, sfreq=_STAND_IN_RATE), True
-                found = replace(survey(stand_in, Preprocess()), passband=Passband())
+            found = _with_stand_ins(recording, lacking)
             reason = too_short(found)
             surveys += [] if reason else [found]
         except EigenrhythmError as error:
@@ -138,7 +134,21 @@ def _survey_all(recordings: list[Recording]) -> tuple[list[Recording], list[Surv
     if not surveys:
         reasons = by_kind((each.path.name, each.exclude) for each in checked)
         raise ConfigError("\n  ".join(["No recording can be used:", *reasons]))
-    return checked, surveys, lacks_rate
+    return checked, surveys, lacking
+
+
+def _with_stand_ins(recording: Recording, lacking: dict[str, str]) -> Survey:
+    try:
+        return survey(recording, Preprocess(), with_labels=True)
+    except MissingRate:
+        lacking["sfreq"] = "the files do not say their sampling rate in Hz"
+        found = _with_stand_ins(replace(recording, sfreq=_STAND_IN_RATE), lacking)
+        return replace(found, passband=Passband(), labels={})
+    except DoubtfulAxes as doubt:
+        lacking["axes"] = (
+            f"the order of the arrays' axes is in doubt: it may be [{', '.join(doubt.likely)}]"
+        )
+        return _with_stand_ins(replace(recording, axes=doubt.likely), lacking)
 
 
 def _relative(path: Path, folder: Path) -> str:

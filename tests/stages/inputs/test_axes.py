@@ -8,6 +8,7 @@ import scipy.io
 import xarray as xr
 
 from eigenrhythm import EigenrhythmError, Spectrum
+from eigenrhythm.cli.init import init_study
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.plan import Study
@@ -50,6 +51,16 @@ def test_the_setting_reaches_the_steps_that_read(tmp_path):
     study = Study(Config(input=source, output=tmp_path / "out", space="channels"))
     assert survey(study.recordings["sub-1/sub-1"], study.config.preprocess).info["nchan"] == 12
     assert study.settings("clean", {"recording": "sub-1/sub-1"})["axes"] == order
+
+
+def test_init_leaves_a_place_for_the_setting(tmp_path, capsys):
+    (tmp_path / "data").mkdir()
+    np.save(tmp_path / "data/P1.npy", epochs(("channel", "time", "epoch"), 480))
+    init_study(tmp_path / "data", config := tmp_path / "study/config.yaml")
+    assert {"  axes: null", "  sfreq: null"} <= {
+        s.split(" #")[0] for s in config.read_text().split("\n")
+    }
+    assert "it may be [channel, time, epoch]" in capsys.readouterr().out
 
 
 def test_an_estimator_refuses_eeglabs_order():

@@ -17,6 +17,17 @@ _SAMPLE = 64  # of each axis
 _CLEARLY = 2.0
 
 
+class DoubtfulAxes(DataError):
+    """An array does not show the order of its axes, and none was given."""
+
+    def __init__(self, path: Path, values: Array) -> None:
+        self.likely = _likeliest(values)
+        super().__init__(
+            f"{path.name} has the shape {values.shape}, which does not show which axis is which. "
+            f"State their order in input.axes. It may be [{', '.join(self.likely)}]."
+        )
+
+
 def in_usual_order(
     values: Array, path: Path, stated: Sequence[str] | None, sizes: dict[str, int]
 ) -> Array:
@@ -37,11 +48,7 @@ def in_usual_order(
     elif len(orders := _possible(values, orders, path, bool(sizes))) == 1:
         order = orders[0]
     else:
-        example = "channel, time, epoch" if values.ndim == 3 else "channel, time"
-        raise DataError(
-            f"{path.name} has the shape {values.shape}, which does not show which axis is which. "
-            f"State their order in input.axes, as [{example}]."
-        )
+        raise DoubtfulAxes(path, values)
     return values.transpose([order.index(name) for name in usual])
 
 
@@ -67,6 +74,14 @@ def _possible(values: Array, orders: list[Order], path: Path, is_named: bool) ->
     first, second = (_sharing(values, axis) for axis in (0, 1))
     is_usual = second > _CLEARLY * first if path.suffix.lower() == ".mat" else first <= 3 * second
     return [USUAL] if is_usual else []
+
+
+def _likeliest(values: Array) -> Order:
+    """Neighbouring epochs are the least alike, and there are more samples than channels."""
+    epoch = [int(np.argmax(step_sizes(values)))] if values.ndim == 3 else []
+    rest = sorted(set(range(values.ndim)) - set(epoch), key=lambda axis: values.shape[axis])
+    names = dict(zip([*epoch, *rest], USUAL[-values.ndim :], strict=True))
+    return tuple(names[axis] for axis in range(values.ndim))
 
 
 def step_sizes(values: Array) -> list[float]:
