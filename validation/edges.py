@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import signal as scipy_signal
+from scipy import special
 
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from tests.methods.spectrum.planted import shaped
@@ -38,6 +39,12 @@ def low_pass(rng):
         return -10 * np.log10(gain + floor * (1 - gain))
 
     return loss
+
+
+def step(rng):
+    """The loss of one that takes only 4 to 9 dB, near 27 Hz."""
+    depth, centre, width = rng.uniform((4, 26, 0.6), (9, 28, 1.6))
+    return lambda f: depth * special.expit((f - centre) / width)
 
 
 def filtered(signal, loss):

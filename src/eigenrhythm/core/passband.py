@@ -18,9 +18,11 @@ _STEEPEST_BRAIN = 15.0  # dB per octave: a spectrum that falls as 1/f^5
 _DEPTH = 10.0  # dB that a filter must take away, or that a line must add
 _EDGE = 6.0  # dB: half the amplitude, where filter designers put the cut-off
 _SAG, _EMPTY = 2.0, 20.0  # dB below the steepest brain; the second lengthens damping times
-_LEAD = 3.3  # a filter sets in before its sag, by this many times the octaves from sag to edge
-_HARMLESS = 1.08  # and this much further on, it has still taken under 1 dB
-_EARLIEST = 0.6  # of the sag's frequency
+# A filter has taken about 1 dB at a * (a / b) ** lead, where its fall passes two depths at a and b.
+# The leads are empirical. Above 20 Hz or so, less of a fall is the brain's, so the lead grows.
+_DEEP_DEPTHS, _LEAD_PER_HZ, _LONGEST_LEAD = (4.0, _DEPTH), 1 / 14, 4.0
+_SHALLOW_SHARES, _SHALLOW_LEAD = (0.25, 0.75), 2.5  # of a fall that levels off, or of 8 dB
+_EARLIEST = 0.5  # of a
 _SHOULDER = 1.25  # a gentle fall may begin this many times below where it is first clear
 _LEVELLED = 0.9  # of the frequencies searched, by which a fall that levels off is deepest
 _PEAK_WIDTH = 1.6  # the ratio of frequencies that a rhythm's peak may span
@@ -119,20 +121,18 @@ def _lowpass(frequency: Array, level: Array, reach: int) -> Passband:
     empty = frequency[fall >= _EMPTY]
     if len(empty) or (fall.max() >= _DEPTH and not falls.are_only_flanks):
         sag, edge = _passing(frequency, fall, _DEPTH, (_SAG, _EDGE))
-        found = Passband(sag, edge, float(empty[0]) if len(empty) else None)
-        found = replace(found, start=_start(sag, edge))
+        upper, lower = _passing(frequency, fall, _DEPTH, _DEEP_DEPTHS)
+        start = min(_start(upper, lower, min(_LEAD_PER_HZ * upper, _LONGEST_LEAD)), sag)
+        found = Passband(sag, edge, float(empty[0]) if len(empty) else None, start=start)
     if (at := falls.first_filtered) and at < (found.usable or np.inf):
-        for reached in (_PEAK_WIDTH, _PEAK_WIDTH**2):
-            near = within(frequency, (at / _SHOULDER, at * reached))
-            fall = np.maximum.accumulate((tilt + smooth)[near]) - (tilt + lasting)[near]
-            if fall.argmax() < _LEVELLED * len(fall):  # any later fall is another filter's
-                break
+        near = within(frequency, (at / _SHOULDER, at * _PEAK_WIDTH))
+        fall = np.maximum.accumulate((tilt + smooth)[near]) - (tilt + lasting)[near]
         depth = min(fall.max(), _SAG + _EDGE)
-        shares = depth * np.array([_SAG, _EDGE]) / (_SAG + _EDGE)
-        sag, edge = _passing(frequency[near], fall, depth, shares)
-        earlier = min(sag, found.lowpass or sag)
-        start = _start(sag if sag < _SHOULDER * earlier else earlier, edge)
-        found = replace(found, lowpass=earlier, start=start)
+        sag, edge = _passing(frequency[near], fall, depth, depth * np.array(_SHALLOW_SHARES))
+        levels_off = fall.max() < _DEPTH and fall.argmax() < _LEVELLED * len(fall)
+        if not found.lowpass or (levels_off and sag < _SHOULDER * found.lowpass):
+            start = _start(sag, edge, _SHALLOW_LEAD)
+            found = replace(found, lowpass=min(sag, found.lowpass or sag), start=start)
     return found
 
 
@@ -142,9 +142,9 @@ def _passing(frequency: Array, fall: Array, depth: float, decibels: Iterable[flo
     return [float(frequency[np.flatnonzero(before <= db).max(initial=0)]) for db in decibels]
 
 
-def _start(sag: float, edge: float) -> float:
+def _start(first: float, second: float, lead: float) -> float:
     """The longer a filter takes to fall, the earlier it has begun to bend the spectrum."""
-    return round(sag * float(np.clip(_HARMLESS * (sag / edge) ** _LEAD, _EARLIEST, 1)), 1)
+    return round(first * float(max((first / second) ** lead, _EARLIEST)), 1)
 
 
 def _highpass(frequency: Array, level: Array) -> float | None:

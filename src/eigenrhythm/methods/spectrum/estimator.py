@@ -16,7 +16,7 @@ from eigenrhythm.methods.spectrum.measure import measure
 from eigenrhythm.methods.spectrum.summaries import (
     CENTRE,
     PEAK,
-    has_knee,
+    knee_of,
     maps_of,
     own_summary,
     summarise,
@@ -128,7 +128,7 @@ class Spectrum(Estimator):
         for text in shortfalls(limits, settings["fit_range"], settings["bands"]):
             warn(text)
         if (knee := settings["knee"]) == "auto":
-            knee = has_knee(measured, limits, settings["fit_range"])
+            knee = bool(np.isfinite(knee_of(measured, limits, settings["fit_range"])))
         return self._adopt(summarise(measured, limits, settings, knee), settings)
 
     def plot(self) -> "Figure":

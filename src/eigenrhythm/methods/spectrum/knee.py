@@ -19,14 +19,15 @@ _STEEPEST = 8.0
 _LOWEST_KNEE, _HIGHEST_KNEE = 0.05, 0.5  # times the range's lower end, and its upper one
 _FIRST_KNEES = (0.5, 3.0)  # times the lower end
 _N_PEAKS = 3
-_LOWEST_PEAK = 2.0  # times the lower end; a lower one could not be told from the background
+# Times the lower end and the upper one. Beyond them, a peak could not be told from the background.
+_LOWEST_PEAK, _HIGHEST_PEAK = 2.0, 0.8
 _WIDTHS = 0.03, 0.2  # a peak's SD, as a share of its frequency
 _SEEN_FROM = 0.5  # times the lower end: a lower knee leaves no trace in the range
 # Of the power law's misfit beyond noise, a knee must explain the first share, or the second if it
 # is this many times above the range's lower end. A slight one is easily the tail of broad peaks.
 _EXPLAINED, _EXPLAINED_IF_HIGH, _HIGH = 2 / 3, 0.3, 2.5
 _CHANCE = 0.4  # of the noise's variance, which a knee can explain by chance
-_SHARE = 1 / 3  # of a study's recordings
+_SHARE, _SHARE_IF_HIGH = 2 / 3, 1 / 3  # of a study's recordings must show one
 _PULL = 0.2  # dB of misfit that a place's knee costs if it is e times its recording's
 
 
@@ -54,20 +55,28 @@ class Fit:
     peaks: Array  # a row each: dB, Hz, and the SD as a share of that
     misfit: float  # mean square, in dB
 
+    def decibels(self, frequency: Array) -> Array:
+        return np.asarray(self.background.decibels(frequency) + _gaussians(frequency, self.peaks))
 
-def shows_knee(frequency: Array, power: Array) -> bool:
-    """Of one recording's spectra, as places x frequencies."""
+
+def shown_knee(frequency: Array, power: Array) -> float:
+    """In Hz, of one recording's spectra as places x frequencies. NaN unless they show one."""
     level = _mean_level(power)
     straight, bent = _fit_afresh(frequency, level, None), _best_bent(frequency, level)
-    knee, noise = bent.background.knee, _noise_variance(level)
+    knee, noise = bent.background.knee, _noise_variance(level - bent.decibels(frequency))
     share = _EXPLAINED_IF_HIGH if knee >= _HIGH * frequency[0] else _EXPLAINED
     least = max(share * (straight.misfit - noise), _CHANCE * noise)
-    return is_seen(knee, frequency) and bool(straight.misfit - bent.misfit > least)
+    return knee if is_seen(knee, frequency) and straight.misfit - bent.misfit > least else np.nan
 
 
-def study_has_knee(shown: Sequence[bool]) -> bool:
-    """A minority can decide, since the model with a knee also fits spectra that have none."""
-    return sum(shown) > _SHARE * len(shown)
+def study_has_knee(knees: Sequence[float], lowest: float) -> bool:
+    """From what each recording shows in a range that starts at `lowest`.
+
+    The model with a knee also fits spectra without one, so a minority with high knees decides. It
+    is less precise, though, so slight knees must be the rule.
+    """
+    shown, high = np.isfinite(knees).sum(), np.greater_equal(knees, _HIGH * lowest).sum()
+    return bool(shown > _SHARE * len(knees) or high > _SHARE_IF_HIGH * len(knees))
 
 
 def is_seen(knee: float, frequency: Array) -> bool:
@@ -93,9 +102,9 @@ def _mean_level(power: Array) -> Array:
     return np.asarray(level - level[0])
 
 
-def _noise_variance(level: Array) -> float:
+def _noise_variance(residuals: Array) -> float:
     """From frequencies two steps apart, whose errors the taper leaves independent."""
-    bends = level[2:-2] - (level[:-4] + level[4:]) / 2
+    bends = residuals[2:-2] - (residuals[:-4] + residuals[4:]) / 2
     return float((_SD_PER_MAD * np.median(np.abs(bends))) ** 2 / 1.5) if len(bends) else 0.0
 
 
@@ -138,7 +147,7 @@ def _fit(
         [_LOWEST_KNEE * low, 2 * _LOWEST_KNEE * low if is_straight else _HIGHEST_KNEE * high]
     )
     least = [-np.inf, 0, knees[0], *[0, _LOWEST_PEAK * low, _WIDTHS[0]] * len(peaks)]
-    most = [np.inf, _STEEPEST, knees[1], *[np.inf, high, _WIDTHS[1]] * len(peaks)]
+    most = [np.inf, _STEEPEST, knees[1], *[np.inf, _HIGHEST_PEAK * high, _WIDTHS[1]] * len(peaks)]
 
     def residuals(values: Array) -> Array:
         model = Background(*values[:3]).decibels(frequency)

@@ -121,7 +121,7 @@ def shortfalls(limits: Limits, wanted: Sequence[float], bands: Mapping[str, Band
     found, fitted = [], limits.fitted(wanted)
     for name, band in bands.items():
         if (part := covered(band, limits.passed)) is None:
-            found.append(f"{held} {name} power is left empty. Move that band.")
+            found.append(f"{held} {name} power is left empty.")
         elif part != tuple(band):
             found.append(f"{held} {name} power is that of {part[0]:.3g} to {part[1]:.3g} Hz.")
         if part and fitted and covered(band, fitted) is None:

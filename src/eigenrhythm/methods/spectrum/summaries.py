@@ -12,7 +12,7 @@ from eigenrhythm.core.bands import Band, within
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.spectrum.aperiodic import KNEE, parameterise
-from eigenrhythm.methods.spectrum.knee import shows_knee
+from eigenrhythm.methods.spectrum.knee import shown_knee
 from eigenrhythm.methods.spectrum.limits import Limits
 from eigenrhythm.methods.spectrum.measure import squared
 
@@ -27,12 +27,12 @@ _OF_BANDS = {
 }
 
 
-def has_knee(measured: xr.Dataset, limits: Limits, fit_range: Band) -> bool:
-    """Whether this recording's background bends within the fitted range."""
+def knee_of(measured: xr.Dataset, limits: Limits, fit_range: Band) -> float:
+    """Where this recording's background bends. NaN unless it clearly does."""
     frequency, fitted = measured["frequency"].values, limits.fitted(fit_range)
     kept = limits.free(frequency, fitted)
     power = measured["power"].values[main_channels(measured)]
-    return bool(fitted) and shows_knee(frequency[kept], power[:, kept])
+    return shown_knee(frequency[kept], power[:, kept]) if fitted else np.nan
 
 
 def summarise(

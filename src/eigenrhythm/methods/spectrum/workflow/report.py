@@ -90,8 +90,8 @@ def _background_text(study: dict[str, Any]) -> str:
         return f"The background was a power law {shape}."
     return (
         f"A knee clearly improved the fit in {study['n_with_knee']} of "
-        f"{count(study['n_judged'], 'recording')}. All got one if over a third showed it, so "
-        f"the background was a power law {shape}."
+        f"{count(study['n_judged'], 'recording')}. The study had one model for all, and its "
+        f"background was a power law {shape}."
     )
 
 

@@ -1,5 +1,7 @@
 """Each recording's spectra; the study's range and whether it has a knee; each one's fit."""
 
+import math
+
 from eigenrhythm.core.band_limits import in_hertz
 from eigenrhythm.core.common_range import holds
 from eigenrhythm.core.files import read_json, write_json
@@ -8,7 +10,7 @@ from eigenrhythm.methods.spectrum.estimator import KIND
 from eigenrhythm.methods.spectrum.knee import study_has_knee
 from eigenrhythm.methods.spectrum.limits import Limits, common_limits, shortfalls, study_limits
 from eigenrhythm.methods.spectrum.measure import measure
-from eigenrhythm.methods.spectrum.summaries import has_knee
+from eigenrhythm.methods.spectrum.summaries import knee_of
 from eigenrhythm.methods.spectrum.workflow.comparable import fitted_within
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.words import some
@@ -47,11 +49,12 @@ def choose_range(job: Job) -> None:
     found = {"limits": shared.to_text(), "cautions": cautions, "knee": job.settings["knee"]}
     if found["knee"] == "auto":
         shown = [
-            has_knee(read_dataset(path), common_limits([limits, shared]), wanted)
+            knee_of(read_dataset(path), common_limits([limits, shared]), wanted)
             for path, limits in zip(job.input.welch, own.values(), strict=True)
             if fitted and holds(limits.clean, fitted)
         ]
-        found |= {"knee": study_has_knee(shown), "n_with_knee": sum(shown), "n_judged": len(shown)}
+        found["knee"] = study_has_knee(shown, (fitted or wanted)[0])
+        found |= {"n_with_knee": sum(map(math.isfinite, shown)), "n_judged": len(shown)}
     write_json(job.output.range, found)
 
 
