@@ -30,6 +30,7 @@ _BRAIN_BAND = (2.0, 40.0)
 _LEAST_SPOILT = 0.25  # of those frequencies show how much brain a component holds
 _MOST_BRAIN = 1.5  # times the power of the channels around it
 _EXCESS = (1.5, 3.0)  # times the brain's power: from none of it removed, to all
+_LARGE, _BRAIN_UNDER_LARGE = (3.0, 10.0), 0.4
 _SMOOTHING = 0.35  # octaves to each side
 
 
@@ -109,4 +110,6 @@ def _steady_gain(usual: Array, around: Array, frequency: Array, label: str) -> A
         brain = min(brain, np.quantile(np.interp(judged, frequency, excess), _LEAST_SPOILT))
     # Brain spectra differ from place to place too, so a small excess is left alone.
     share = np.interp(excess - brain, np.log(_EXCESS), (0, 1))
+    # A large artefact has raised even the least spoilt frequencies, so less of them is brain.
+    brain += np.interp(excess - brain, np.log(_LARGE), (0, np.log(_BRAIN_UNDER_LARGE)))
     return np.asarray(np.exp(share * (brain - excess) / 2))
