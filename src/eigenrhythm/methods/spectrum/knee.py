@@ -76,7 +76,7 @@ def study_has_knee(knees: Sequence[float], lowest: float) -> bool:
     is less precise, though, so slight knees must be the rule.
     """
     shown, high = np.isfinite(knees).sum(), np.greater_equal(knees, _HIGH * lowest).sum()
-    return bool(shown > _SHARE * len(knees) or high > _SHARE_IF_HIGH * len(knees))
+    return bool(shown >= max(_SHARE * len(knees), 1) or high > _SHARE_IF_HIGH * len(knees))
 
 
 def is_seen(knee: float, frequency: Array) -> bool:
