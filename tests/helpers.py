@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import chdir
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -11,18 +13,22 @@ import pandas as pd
 import yaml
 
 import tests.plain as plain
+from eigenrhythm.analyses.statistics.workflow import plan as statistics
+from eigenrhythm.analyses.statistics.workflow.stacking import StoredResults
 from eigenrhythm.core.mvar import centre
 from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.methods.sse import surrogates
 from eigenrhythm.methods.sse.null import permutation_null
+from eigenrhythm.pipeline.job import Job
 from eigenrhythm.stages.cleaning.clean import clean
 from eigenrhythm.stages.cleaning.settings import CleanSettings
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
+from eigenrhythm.study.config_file import load_config
 from eigenrhythm.study.parts import METHODS, named
-from eigenrhythm.study.plan import STEPS
+from eigenrhythm.study.plan import STEPS, Study
 
 SURFACE_STEPS = {"surface", "surface_forward"}
 UNTOUCHED = {"eyes_and_heart": None, "muscle": None, "bad_channels": "amplitude"}
@@ -161,6 +167,16 @@ def steps_of(*methods):
     """The steps that are shared, or belong to these methods."""
     others = named([*(name for name in METHODS if name not in methods), "sensitivity"])
     return set(STEPS) - {step.name for part in others for step in part.steps} - SURFACE_STEPS
+
+
+def stored_map(config, name):
+    """Recordings x places of a finished study, as a question would get them."""
+    study = Study(load_config([config]))
+    inputs = SimpleNamespace(**statistics.reliability_inputs(study))
+    stored = StoredResults(Job(inputs, None, study.settings("reliability", {})))
+    with chdir(study.config.output):
+        values, places = stored.maps(stored.declared.method_of(name)).stack(name)
+    return pd.DataFrame(values, columns=places["channel"])
 
 
 def table(path):

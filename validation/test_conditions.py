@@ -4,8 +4,8 @@ import mne
 import numpy as np
 import pytest
 
-from eigenrhythm.analyses.statistics.workflow.stacking import stack
-from eigenrhythm.methods.sse.workflow.band_maps import read_maps
+from eigenrhythm.methods.sse.workflow.maps import read_maps
+from eigenrhythm.pipeline.maps import places_in, stacked
 from tests.helpers import command, table, write_study
 
 TASKS, BLOCK, N_BLOCKS = ("rest", "arithmetic"), 20, 3
@@ -59,7 +59,8 @@ def test_band_power_is_that_of_separate_files(results, band):
     apart, joined = (table(each / "group/phenotypes.tsv")[f"{band}_power"] for each in results)
     errors = np.abs(joined / apart - 1)
     names = [f"sub-{p}/sub-{p}_task-{t}_sse.nc" for p in PEOPLE for t in TASKS]
-    maps = [stack(read_maps([r / n for n in names]), f"{band}_power_map")[0] for r in results]
+    read = [read_maps([folder / name for name in names]) for folder in results]
+    maps = [stacked(each, places_in(each), f"{band}_power_map", True) for each in read]
     by_channel = np.abs(maps[1] / maps[0] - 1)
     print(
         f"\n{band}: median {errors.median():.2%} and at most {errors.max():.2%} in {len(errors)} "

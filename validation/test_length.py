@@ -42,7 +42,7 @@ def test_thirds_of_a_recording_average_to_the_whole(signals):
     thirds = pd.DataFrame(pd.DataFrame(map(measures, np.array_split(e, 3))).mean() for e in epochs)
     shift = ((thirds - whole).mean() / whole.std()).dropna()
     config = Config.model_validate({"input": {"recordings": "recordings.tsv"}})
-    declared = [part.length_bound(config) for part in named(["sse", "spectrum"])]
+    declared = [part.results.length_bound(config) for part in named(["sse", "spectrum"])]
     bound = [name for each in declared for name, seconds in each.items() if seconds is None]
     is_free = np.array([not any(fnmatchcase(name, each) for each in bound) for name in shift.index])
     print(f"\nThirds less the whole, in SDs between people.\nFree:\n{shift[is_free].round(3)}")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eigenrhythm.analyses.statistics.workflow.stacking import stack
-from eigenrhythm.methods.sse.workflow.band_maps import read_maps
+from eigenrhythm.methods.sse.workflow.maps import read_maps
+from eigenrhythm.pipeline.maps import places_in, stacked
 from tests.helpers import command, table, write_study
 
 POSTERIOR = ["O1", "O2", "P7", "P3", "Pz", "P4", "P8"]
@@ -59,8 +59,9 @@ def test_it_does_so_in_the_same_people_as_by_welch(results, welch):
     power = {}
     for task in ("rest", "arithmetic"):
         files = [results / f"sub-{name}/sub-{name}_task-{task}_sse.nc" for name in welch.index]
-        values, places = stack(read_maps(files), "alpha_power_map")
-        power[task] = values[:, places["channel"].isin(["O1", "O2"])].mean(axis=1)
+        places = places_in(maps := read_maps(files))
+        values = stacked(maps, places, "alpha_power_map", True)
+        power[task] = values[:, np.isin(places.names, ["O1", "O2"])].mean(axis=1)
     ours = np.log(power["arithmetic"] / power["rest"])
     p_values = stats.ttest_1samp([ours, welch], 0, axis=1).pvalue.round(3)
     print(

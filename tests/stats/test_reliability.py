@@ -7,6 +7,7 @@ from eigenrhythm.stats.estimate import NotEstimatedError
 from eigenrhythm.stats.reliability import (
     fingerprint_accuracy,
     intraclass_correlation,
+    median_intraclass_correlation,
     on_even_scale,
 )
 
@@ -51,3 +52,10 @@ def test_fingerprints_equal_a_search_by_hand(rng):
     found = fingerprint_accuracy(patterns.reshape(24, 12), np.repeat(list("abcdefgh"), 3))
     assert 0.3 < found["accuracy"] == np.mean(hits) < 1
     assert (found["n_trials"], found["chance"]) == (48, 1 / 8)
+
+
+def test_the_median_over_places_is_that_of_each_places_own(rng):
+    people = np.repeat(np.arange(8), [2, 3] * 4)
+    values = rng.normal(size=(8, 5))[people] * np.arange(5) + rng.normal(size=(20, 5))
+    each = [intraclass_correlation(column, people)["icc"] for column in values.T]
+    assert median_intraclass_correlation(values, people) == pytest.approx(np.median(each))

@@ -1,13 +1,11 @@
 from eigenrhythm.analyses.statistics.workflow import plan as statistics
-from eigenrhythm.methods.sse.workflow import plan as sse
 
 
 rule bayes:
     input:
-        components=sse.COMPONENTS,
-        scores=sse.SCORES,
+        **statistics.score_inputs(study),
     output:
-        bayes=paths.with_sidecar(statistics.BAYES),
+        bayes=paths.with_sidecar(statistics.bayes_table(study)),
     log:
         paths.log("bayes", per_recording=False),
     conda:
@@ -45,9 +43,8 @@ rule questions:
 
 rule reliability:
     input:
+        **statistics.reliability_inputs(study),
         phenotypes=paths.PHENOTYPES,
-        sse=statistics.fits(study),
-        spectrum=statistics.spectra(study),
     output:
         reliability=paths.with_sidecar(statistics.RELIABILITY),
         fingerprints=paths.with_sidecar(statistics.FINGERPRINTS),

@@ -16,6 +16,10 @@ def frequency_grid(sfreq: float) -> Array:
     return np.linspace(0, sfreq / 2, int(np.clip(count, 101, _MAX_FREQUENCIES)))
 
 
+def squared_unit(unit: str) -> str:
+    return f"{unit}^2" if unit.isalpha() else f"({unit})^2"
+
+
 def density_unit(unit: str) -> str:
     return f"({unit})^2/Hz" if "/" in unit else f"{unit}^2/Hz"
 

@@ -10,6 +10,7 @@ from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.late import Late
 from eigenrhythm.pipeline.plan import Plan
 from eigenrhythm.pipeline.report.checks import Check
+from eigenrhythm.pipeline.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,9 +89,7 @@ class Part:
     wanted: Callable[[Plan], bool] = lambda study: True
     # Intermediate files that its group steps read. They stay, so that those can run again alone.
     keeps: Callable[[Plan], list[str]] = lambda study: []
-    # Results that depend on a recording's length, by names in which * stands for anything. Each has
-    # the seconds beyond which more data no longer change it, or None if they always do.
-    length_bound: Callable[[Settings], dict[str, float | None]] = lambda config: {}
+    results: Results = field(default_factory=Results)
     tables: Tables | None = None
     report: Report | None = None
     restore: Late[Restore] | None = None  # a stored file whose `kind` is this name

@@ -51,11 +51,11 @@ class Plan(Protocol):
     def own_cleaning(self, recording: Recording) -> dict[str, Any]:
         """Settings of its file alone, which follow from the study's other files."""
 
-    def phenotypes(self) -> list[dict[str, str]]:
-        """The `column`, `unit` and `description` of each phenotype of the methods that run."""
+    @property
+    def unused_methods(self) -> list[str]: ...
 
-    def length_bound(self) -> dict[str, float | None]:
-        """The `Part.length_bound` of the methods that run."""
+    def declared(self) -> dict[str, dict[str, Any]]:
+        """What each method that runs declares of its results, for `Declared`."""
 
     def for_all(self, pattern: str) -> list[str]: ...
 

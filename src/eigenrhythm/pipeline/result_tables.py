@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Collection
+from fnmatch import fnmatchcase
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -40,7 +41,7 @@ def table_columns(path: str, described_in: Collection[Path]) -> dict[str, dict[s
         table = table.rpartition("_")[2]
     for file in (_SHARED, *described_in):
         for row in read_rows_of(file):
-            if table in row["tables"].split():
+            if any(fnmatchcase(table, each) for each in row["tables"].split()):
                 columns |= _described(row)
     return columns
 

@@ -18,7 +18,7 @@ _MIN_FEATURES = 3  # two always correlate perfectly
 
 
 def is_reliable(component: Mapping[Any, Any]) -> bool:
-    """Of a row of sse_components.tsv. Halves of the modes share people, so they do not count."""
+    """Of a row of a table of components. Halves of the modes share people, so they do not count."""
     return bool(component.get("reliability_by_participant", np.nan) >= RELIABLE)
 
 
@@ -41,20 +41,31 @@ def is_repeated(people: Array) -> Array:
 
 def intraclass_correlation(values: Array, people: Array) -> dict[str, float]:
     """ICC(1,1) with its 95% interval, from people who each have two or more values."""
+    between, within, df, repeats = _mean_squares(values[:, None], people)
+    if np.ptp(values) <= 1e-12 * np.abs(values).max():
+        raise NotEstimatedError("it is the same in every recording")
+    scaled = between / np.array([1, *stats.f.ppf([0.975, 0.025], *df)])
+    icc, low, high = (scaled - within) / (scaled + (repeats - 1) * within)
+    return {"icc": icc, "ci_low": low, "ci_high": high}
+
+
+def median_intraclass_correlation(values: Array, people: Array) -> float:
+    """Over the columns of recordings x places that vary."""
+    between, within, _, repeats = _mean_squares(values[:, np.ptp(values, axis=0) > 0], people)
+    return float(np.median((between - within) / (between + (repeats - 1) * within)))
+
+
+def _mean_squares(values: Array, people: Array) -> tuple[Array, Array, tuple[int, int], float]:
+    """Between and within people, with their degrees of freedom and the usual count of repeats."""
     n, counts = len(values), np.unique(people, return_counts=True)[1]
     if len(counts) < MIN_PEOPLE:
         raise NotEstimatedError(
             f"{len(counts)} participant(s) have it twice, and {MIN_PEOPLE} are needed"
         )
-    if np.ptp(values) <= 1e-12 * np.abs(values).max():
-        raise NotEstimatedError("it is the same in every recording")
-    means, df = person_means(values, people)[:, 0], (len(counts) - 1, n - len(counts))
-    between = ((means - values.mean()) ** 2).sum() / df[0]
-    within = ((values - means) ** 2).sum() / df[1]
-    repeats = (n - (counts**2).sum() / n) / df[0]  # the usual count, if people's counts differ
-    scaled = between / np.array([1, *stats.f.ppf([0.975, 0.025], *df)])
-    icc, low, high = (scaled - within) / (scaled + (repeats - 1) * within)
-    return {"icc": icc, "ci_low": low, "ci_high": high}
+    means, df = person_means(values, people), (len(counts) - 1, n - len(counts))
+    between = ((means - values.mean(axis=0)) ** 2).sum(axis=0) / df[0]
+    within = ((values - means) ** 2).sum(axis=0) / df[1]
+    return between, within, df, (n - (counts**2).sum() / n) / df[0]
 
 
 def fingerprint_accuracy(patterns: Array, people: Array) -> dict[str, float]:

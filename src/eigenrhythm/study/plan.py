@@ -11,9 +11,9 @@ from eigenrhythm.analyses.statistics.workflow.config import Statistics, formulas
 from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.core.files import write_json
 from eigenrhythm.core.grouping import by_kind, collected_warnings
-from eigenrhythm.core.resources import read_rows_of
 from eigenrhythm.pipeline import links, paths
 from eigenrhythm.pipeline.code import code_checksum, text_checksum
+from eigenrhythm.pipeline.declared import declaration
 from eigenrhythm.pipeline.late import Late
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.pipeline.sessions import Sessions
@@ -188,17 +188,13 @@ class Study:
         own = (part.report.inputs(self) for part in self.parts if part.report)
         return dict(ChainMap(shared, *own))
 
-    def phenotypes(self) -> list[dict[str, str]]:
-        return [
-            {name: row[name] for name in ("column", "unit", "description")}
-            for part in named(self.methods)
-            for row in read_rows_of(part.columns)
-            if "phenotypes" in row["tables"].split()
-        ]
+    def declared(self) -> dict[str, dict[str, Any]]:
+        methods = named(self.methods)
+        return {part.name: declaration(part.results, part.columns, self.config) for part in methods}
 
-    def length_bound(self) -> dict[str, float | None]:
-        declared = (part.length_bound(self.config) for part in named(self.methods))
-        return {name: seconds for each in declared for name, seconds in each.items()}
+    @property
+    def unused_methods(self) -> list[str]:
+        return [name for name in METHODS if name not in self.methods]
 
     def recording(self, wildcards: Any) -> Recording:
         return self.recordings[wildcards["recording"]]
@@ -347,7 +343,7 @@ class Study:
 
     def _reported_config(self) -> dict[str, Any]:
         """Without the folders that the study lies in, and without the methods that it lacks."""
-        unused, source = [name for name in METHODS if name not in self.methods], self.config.input
+        unused, source = self.unused_methods, self.config.input
         hidden = {"input", "output", "keep_intermediates"}
         hidden |= {key.name for part in named(unused) for key in part.keys}
         shown = source.model_dump(include={"conditions", "ignore_markers"})

@@ -19,7 +19,7 @@ from eigenrhythm.core.bands import BANDS
 from eigenrhythm.core.errors import ConfigError, EigenrhythmWarning
 from eigenrhythm.core.storage import write_dataset
 from eigenrhythm.methods.sse.workflow import plan as sse
-from eigenrhythm.methods.sse.workflow.band_maps import read_maps
+from eigenrhythm.methods.sse.workflow.maps import read_maps
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.references import cited_in
@@ -167,7 +167,7 @@ def plant(study):
 
 def do(study, step, function, **inputs):
     tables = ("bayes", "effects", "means", "maps", "clusters", "reliability", "fingerprints")
-    outputs = {name: [getattr(statistics, name.upper())] for name in tables}
+    outputs = {name: [getattr(statistics, name.upper()).format(method="sse")] for name in tables}
     inputs, outputs = (
         SimpleNamespace(**inputs),
         SimpleNamespace(**outputs, figures=statistics.FIGURES),
@@ -185,7 +185,7 @@ def answer(folder, rows=ROWS, **settings):
         "reliability",
         assess_repeats,
         phenotypes=paths.PHENOTYPES,
-        sse=statistics.fits(study),
+        **statistics.reliability_inputs(study),
     )
     return study, read_table(statistics.EFFECTS)
 
@@ -219,7 +219,7 @@ def test_a_question_that_the_data_cannot_answer_leaves_the_others(tmp_path):
     write_table(paths.PHENOTYPES, table, described_in=sse.COLUMNS)
     study = plan(tmp_path, questions="iaf_hz ~ alpha_power")
     with pytest.warns(EigenrhythmWarning, match="different units"):
-        do(study, "questions", answer_questions, phenotypes=paths.PHENOTYPES, scores=[], sse=[])
+        do(study, "questions", answer_questions, phenotypes=paths.PHENOTYPES)
 
 
 def test_what_depends_on_length_is_not_compared_between_lengths(tmp_path):
@@ -262,7 +262,7 @@ def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     assert iccs.set_index("phenotype")["icc"]["iaf_hz"] > 0.95
     accuracy = prints.set_index("features")["accuracy"]
     assert accuracy["alpha_power_map"] > 0.7 > 0.4 > accuracy["alpha_coherence_map"]
-    do(study, "bayes", compare_models, components=sse.COMPONENTS, scores=sse.SCORES)
+    do(study, "bayes", compare_models, **statistics.score_inputs(study))
     do(study, "statistics_figures", draw_statistics, **statistics.figure_inputs(study))
     assert {file.stem for file in (tmp_path / statistics.FIGURES).glob("*.png")} == {
         *("bayes", "effects", "reliability-1", "question-3", "question-4"),
@@ -313,13 +313,10 @@ def test_the_workflow_gives_what_ask_gives_for_regions_ratios_and_subsets(tmp_pa
     pd.testing.assert_frame_equal(means[:4][list(asked.means)], asked.means, check_dtype=False)
     stable = [
         each
-        for each in zip(study.entities(), read_maps(statistics.fits(study)), strict=True)
-        if each[1].stable
+        for each in zip(study.entities(), read_maps(study.for_all(sse.FIT)), strict=True)
+        if not each[1].unusable
     ]
-    rows = [
-        who | {"y": np.log(own.power[2][np.isin(own.channels, ["O1", "Oz"])].mean())}
-        for who, own in stable
-    ]
+    rows = [who | {"y": np.log(own.values["alpha_power_map"][3:].mean())} for who, own in stable]
     assert found["p_value"][7] == pytest.approx(
         ask("y ~ task", pd.DataFrame(rows)).effects["p_value"][0]
     )

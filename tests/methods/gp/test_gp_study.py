@@ -11,7 +11,7 @@ import eigenrhythm
 from eigenrhythm import EigenrhythmError
 from eigenrhythm.methods.gp.workflow import plan as gp
 from eigenrhythm.study.config_file import load_config
-from tests.helpers import EEG_NAMES, command, planned_rules, table, write_study
+from tests.helpers import EEG_NAMES, command, planned_rules, stored_map, table, write_study
 from tests.methods.gp import plain
 
 SETTINGS = {"oscillators": [[6, 15], [18, 30]], "window": [-0.5, 2], "save_components": True}
@@ -59,6 +59,12 @@ def test_stored_components_sum_to_the_cleaned_signal(study):
     parts = eigenrhythm.load(f"{stem}_desc-components_gp.nc")
     signal = eigenrhythm.load(f"{stem}_desc-clean_signal.nc")["signal"]
     np.testing.assert_allclose(sum(parts[name] for name in names), signal, atol=1e-10)
+
+
+def test_a_components_map_is_its_stored_courses_amplitude(study):
+    sizes = stored_map(study / "config.yaml", "gp_oscillator_amplitude_map").iloc[0]
+    courses = eigenrhythm.load(min(study.glob("results/sub-*/*_desc-components_gp.nc")))
+    np.testing.assert_allclose(sizes, 2**0.5 * courses["oscillator"].std("sample"), rtol=0.05)
 
 
 def test_the_contrast_finds_the_place_and_the_time(study):

@@ -15,7 +15,7 @@ from eigenrhythm.methods.nmf.workflow.figures import draw_group
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.stages.simulate.signals import pink_noise
 from eigenrhythm.study.config import Config
-from tests.helpers import command, eyes_rows, planned_rules, table, write_study
+from tests.helpers import command, eyes_rows, planned_rules, stored_map, table, write_study
 
 GROUP_STEPS = {"nmf", "nmf_maps", "nmf_figures", "tables", "report"}
 
@@ -53,6 +53,13 @@ def test_contributions_are_phenotypes_and_the_person_without_a_peak_is_listed(cl
     assert "sub-noise_task-closed</a> (no alpha peak)" in page
     assert "come from halves" in page
     assert (closed / "group/nmf_maps/generators_hemi-L.func.gii").exists()
+
+
+def test_power_is_a_map_of_parcels_that_peaks_at_the_back(closed):
+    power = stored_map(closed / "config.yaml", "nmf_power_map").dropna(how="all")
+    centres = eigenrhythm.load(closed / "results/template/parcellation.nc")["centre"]
+    assert len(power) >= 2
+    assert (centres.sel(parcel=power.idxmax(axis=1).to_numpy(), axis="y") < -0.05).all()
 
 
 def test_the_estimator_repeats_the_workflow_from_its_files(closed):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import eigenrhythm
-from tests.helpers import EEG_NAMES, command, eeg_raw, planned_rules, table, write_study
+from tests.helpers import EEG_NAMES, command, eeg_raw, planned_rules, stored_map, table, write_study
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +42,15 @@ def test_tables_hold_the_planted_rhythms(study):
     assert phenotypes["oca_low_alpha_n"].tolist() == [1, 0]
     assert phenotypes["oca_slow_n"].tolist() == [0, 0]
     assert phenotypes["oca_ripple_n"].isna().all()
+
+
+def test_a_bands_map_spreads_its_variance_over_the_channels(study):
+    power = stored_map(study / "config.yaml", "oca_alpha_power_map")
+    assert power.idxmax(axis=1).tolist() == ["O2", "O2"]
+    variance = table(study / "results/group/phenotypes.tsv")["oca_alpha_variance"]
+    np.testing.assert_allclose(power.mean(axis=1), variance, rtol=0.1)
+    lower = stored_map(study / "config.yaml", "oca_low_alpha_power_map")
+    assert lower.notna().all(axis=1).tolist() == [True, False]
 
 
 def test_the_noise_files_are_used_and_a_lost_channel_is_reported(study):

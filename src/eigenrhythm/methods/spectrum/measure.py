@@ -9,6 +9,7 @@ from eigenrhythm.core.bands import Band
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.peaks import peak_frequency, search_range
 from eigenrhythm.core.signal import Signal, unit_of
+from eigenrhythm.core.spectra import squared_unit
 from eigenrhythm.core.welch import Windows
 from eigenrhythm.methods.spectrum.limits import measure_limits
 
@@ -28,7 +29,7 @@ def measure(signal: Signal, window_duration: float, alpha: Band) -> xr.Dataset:
     peaks = [peak_frequency(edged.pick([name]), searched) for name in signal.ch_names]
     is_mixed = len({unit_of([kind]) for kind in types}) > 1
     units = [unit_of([kind]) if is_mixed else signal.unit for kind in types]
-    densities = dict.fromkeys(f"{squared(unit)}/Hz" for unit in units)
+    densities = dict.fromkeys(f"{squared_unit(unit)}/Hz" for unit in units)
     return xr.Dataset(
         {
             "power": (("channel", "frequency"), power, {"units": ", ".join(densities)}),
@@ -45,10 +46,6 @@ def measure(signal: Signal, window_duration: float, alpha: Band) -> xr.Dataset:
         },
         attrs={"sfreq": signal.sfreq, "limits": limits.to_text()},
     )
-
-
-def squared(unit: str) -> str:
-    return f"{unit}^2" if unit.isalpha() else f"({unit})^2"
 
 
 def _windows(signal: Signal, seconds: float) -> Windows:

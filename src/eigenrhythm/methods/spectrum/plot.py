@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.signal import Array
+from eigenrhythm.core.spectra import squared_unit
 from eigenrhythm.figures.scalp import draw_channels
 from eigenrhythm.figures.style import FLAGGED, RHYTHM, colour_key, log_axis, panel, tidy
-from eigenrhythm.methods.spectrum.measure import squared
 from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, maps_of, measured_bands
 
 FIGURE_SIZE = (10.0, 3.4)
@@ -47,7 +47,7 @@ def colours_for(values: Array) -> ScalarMappable:
 
 
 def density_unit(unit: str) -> str:
-    return f"{squared(unit)}/Hz".replace("^2", "²")
+    return f"{squared_unit(unit)}/Hz".replace("^2", "²")
 
 
 def _draw_spectrum(fit: xr.Dataset, axes: Axes) -> None:

@@ -11,10 +11,10 @@ from eigenrhythm.core.band_limits import covered
 from eigenrhythm.core.bands import Band, within
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.signal import Array
+from eigenrhythm.core.spectra import squared_unit
 from eigenrhythm.methods.spectrum.aperiodic import KNEE, parameterise
 from eigenrhythm.methods.spectrum.knee import shown_knee
 from eigenrhythm.methods.spectrum.limits import Limits
-from eigenrhythm.methods.spectrum.measure import squared
 
 PEAK, CENTRE = "peak_hz", "centre_of_gravity_hz"
 OF_THE_PEAK = (PEAK, CENTRE, "peak_height_db", "peak_width_hz")
@@ -88,7 +88,7 @@ def _band_powers(
     absolute = np.array([integral(frequency, power, part) for part in parts])
     periodic = [integral(frequency, excess, covered(band, fitted)) for band in bands.values()]
     dims = ("band", "channel")
-    unit = {"units": ", ".join(dict.fromkeys(map(squared, found["signal_unit"].values)))}
+    unit = {"units": ", ".join(dict.fromkeys(map(squared_unit, found["signal_unit"].values)))}
     low, high = np.array([part or (np.nan, np.nan) for part in parts]).T
     return {
         "band": list(bands),

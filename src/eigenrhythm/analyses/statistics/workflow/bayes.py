@@ -14,8 +14,10 @@ _SHARED = ("band", "component", "status", "n_modes", "n_participants")
 
 
 def compare_models(job: Job) -> None:
-    scores, rows = read_table(job.input.scores), []
-    for each in read_table(job.input.components).astype({"component": "Int64"}).to_dict("records"):
+    scores, rows = read_table(job.input.scores[0]), []
+    for each in (
+        read_table(job.input.components[0]).astype({"component": "Int64"}).to_dict("records")
+    ):
         for model, estimate in _MODELS.items():
             rows.append(row := {name: each[name] for name in _SHARED} | {"model": model})
             if row["status"] != ESTIMATED:

@@ -61,7 +61,7 @@ def map_figure(
     if test.other_channel:
         _draw_edges(left, places, colours)
     elif cortex:
-        values = places.set_index("channel")["statistic"].reindex(channels.values)
+        values = places.set_index("channel")["statistic"].reindex(cortex.names)
         cortex.draw(left, values.to_numpy(), colours)
     else:
         own = channels.sel(channel=places["channel"].tolist())

@@ -1,4 +1,4 @@
-"""A question about the whole spectrum: a row for each test, each cluster and each cell."""
+"""A question about a map over frequencies: a row for each test, each cluster and each cell."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.question_maps import filling_notes, map_values
-from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps
 from eigenrhythm.core.signal import Array
 from eigenrhythm.pipeline.result_tables import Row
 from eigenrhythm.stats.ask import design_of, name_of, noted
@@ -48,7 +48,7 @@ def cluster_answers(
 
 
 def _links(recordings: Maps, frequency: Array) -> tuple[Array, list[str]]:
-    places = places_in(recordings)
+    places = recordings.places
     positions = np.column_stack([places.channels[axis].values for axis in "xyz"])
     near = neighbouring_places(positions, places.channels["ch_type"].values)
     notes = filling_notes(recordings)

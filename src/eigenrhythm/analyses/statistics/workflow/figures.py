@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import pandas as pd
-import xarray as xr
 
 from eigenrhythm.analyses.statistics.workflow.charts import interval_figure, map_figure
 from eigenrhythm.analyses.statistics.workflow.cluster_answers import CLUSTERS
 from eigenrhythm.analyses.statistics.workflow.cluster_chart import cluster_figure
+from eigenrhythm.analyses.statistics.workflow.config import question_of
 from eigenrhythm.analyses.statistics.workflow.question_figures import draw_questions
+from eigenrhythm.analyses.statistics.workflow.question_rows import StudyRows
 from eigenrhythm.analyses.statistics.workflow.report import estimated, map_tests, read_statistics
 from eigenrhythm.analyses.statistics.workflow.text import GOOD_ICC
 from eigenrhythm.core.band_limits import with_range
@@ -42,9 +43,9 @@ def draw_statistics(job: Job) -> None:
     if len(effects):
         planned = effects[effects["follows"].isna()]
         _draw_effects(planned.dropna(subset="standardized").head(_MAX_ROWS), alpha, folder)
-        draw_questions(job, read_statistics(job, "effects"), maps, folder)
-    if len(maps):
-        _draw_maps(job, map_tests(effects), maps, folder)
+        draw_questions(job, study := StudyRows(job), read_statistics(job, "effects"), maps, folder)
+        if len(maps):
+            _draw_maps(job, study, map_tests(effects), maps, folder)
     for number, (_, rows) in enumerate(iccs.groupby("task") if len(iccs) else [], start=1):
         rows = rows.sort_values("icc", ascending=False, kind="stable").head(_MAX_ROWS)
         figure = interval_figure(
@@ -76,25 +77,18 @@ def _draw_effects(rows: pd.DataFrame, alpha: float, folder: Path) -> None:
     save(figure, folder / "effects.png")
 
 
-def _draw_maps(job: Job, tests: pd.DataFrame, maps: pd.DataFrame, folder: Path) -> None:
-    needed = set(maps["channel"]) | set(maps["other_channel"]) - {""}
-    channels, alpha = _channels(job.input.sse or job.input.spectrum, needed), job.settings["alpha"]
+def _draw_maps(
+    job: Job, study: StudyRows, tests: pd.DataFrame, maps: pd.DataFrame, folder: Path
+) -> None:
+    questions = {each.name: each for each in map(question_of, job.settings["questions"])}
+    alpha = job.settings["alpha"]
     on_cortex = job.input.parcellation and (tests["other_channel"] == "").any()
     cortex = Cortex(read_dataset(job.input.parcellation[0])) if on_cortex else None
     for test in tests.itertuples():
         places = maps[maps["test"] == test.test]
+        channels = study.every_place(questions[str(test.question)].formula.outcome)
         if test.model == CLUSTERS:
             figure = cluster_figure(places, test, channels, cortex)
         else:
             figure = map_figure(places, test, channels, cortex, alpha)
         save(figure, folder / f"test-{test.test}.png")
-
-
-def _channels(paths: list[str], needed: set[str]) -> xr.DataArray:
-    """With their types and positions, each from the first recording by name that has it."""
-    found = []
-    for path in sorted(paths):
-        found.append(read_dataset(path)["channel"])
-        if not (needed := needed - set(found[-1].values)):
-            break
-    return xr.concat(found, "channel").drop_duplicates("channel")

@@ -1,10 +1,11 @@
 """What statistics over the table of phenotypes must take care of."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
-from eigenrhythm.analyses.statistics.workflow.variables import SPECTRUM_MAP, described, map_of
+from eigenrhythm.pipeline.declared import Declared
 from eigenrhythm.pipeline.recording import ENTITIES
 from eigenrhythm.stats.estimate import NotEstimatedError
 from eigenrhythm.stats.levels import natural_order
@@ -18,22 +19,23 @@ def in_order(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[sorted(range(len(table)), key=names.__getitem__)]
 
 
-def is_multiplicative(column: str, descriptions: list[dict[str, str]]) -> bool:
+def is_multiplicative(column: str, declared: Declared) -> bool:
     """Whether it is a power or a duration, in which people differ by factors."""
-    row = described(column, descriptions)
+    row = declared.measure(column)
     return bool(row and (row["unit"] == "s" or _UNIT_COLUMN.search(row["description"])))
 
 
-def unit_of(column: str, table: pd.DataFrame, descriptions: list[dict[str, str]]) -> str:
+def unit_of(column: str, table: pd.DataFrame, declared: Declared) -> str:
     """Power has its unit in another column, which must be the same in all of these rows."""
-    if column == SPECTRUM_MAP:
-        return f"{unit_of('spectrum_alpha_power', table, descriptions)}/Hz"
-    if not (
-        row := described(column.removesuffix("_map") if map_of(column) else column, descriptions)
-    ):
+    if not (row := declared.measure(column)):
         return ""
     if not (named := _UNIT_COLUMN.search(row["description"])):
         return row["unit"]
-    if len(units := sorted(set(table[named[1]].dropna()))) > 1:
-        raise NotEstimatedError(f"{column} is in different units ({', '.join(units)})")
-    return row["unit"] or "".join(units)
+    own = one_unit(column, table[named[1]].dropna())
+    return row["unit"] or own
+
+
+def one_unit(column: str, units: Iterable[str]) -> str:
+    if len(found := sorted(set(units))) > 1:
+        raise NotEstimatedError(f"{column} is in different units ({', '.join(found)})")
+    return "".join(found)

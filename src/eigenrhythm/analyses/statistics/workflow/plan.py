@@ -1,6 +1,7 @@
 """Its files in a study, and the settings and inputs of its steps."""
 
 from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +13,15 @@ from eigenrhythm.analyses.statistics.workflow.config import (
     parsed,
     question_of,
 )
-from eigenrhythm.core.band_limits import band_of
+from eigenrhythm.analyses.statistics.workflow.vocabulary import Vocabulary
 from eigenrhythm.core.errors import ConfigError
-from eigenrhythm.methods.oca.workflow import plan as oca
-from eigenrhythm.methods.spectrum.workflow import plan as spectrum
-from eigenrhythm.methods.spectrum.workflow.config import Spectrum
-from eigenrhythm.methods.sse.workflow import plan as sse
-from eigenrhythm.methods.sse.workflow.config import Group
 from eigenrhythm.pipeline import paths
+from eigenrhythm.pipeline.declared import Declared
 from eigenrhythm.pipeline.plan import Plan
 from eigenrhythm.stages.inputs.workflow.config import Input
 
 COLUMNS = [Path(__file__).with_name("columns.tsv")]
-BAYES = "group/sse_bayes.tsv"
+BAYES = "group/{method}_bayes.tsv"
 EFFECTS = "group/statistics_effects.tsv"
 MEANS = "group/statistics_means.tsv"
 MAPS = "group/statistics_maps.tsv"
@@ -34,11 +31,8 @@ FINGERPRINTS = "group/statistics_fingerprints.tsv"
 FIGURES = "group/figures/statistics"
 
 
-def _reads_maps(statistics: Statistics) -> bool:
-    """As a map's test does, and the mean over a region."""
-    return any(
-        variables.map_of(c) for f in formulas_of(statistics) for c in variables.columns_of(f)
-    )
+def declared(study: Plan) -> Declared:
+    return Declared(study.declared(), study.bands)
 
 
 def wanted(study: Plan) -> bool:
@@ -60,12 +54,11 @@ def faults_of(study: Plan, entries: list[Any], reference: dict[str, str]) -> lis
     cells = {name: [row[name] for row in rows] for name in rows[0]}
     # Where acq was folded into the run, the covariates hold the file's own run.
     own = {"run": cells.pop("run")} if "run" in cells else {}
-    known = variables.Vocabulary(
-        variables.phenotype_rows(study.phenotypes(), study.config.bands),
-        study.config.section(Group).n_components if "sse" in study.methods else 0,
+    known = Vocabulary(
+        declared(study),
+        study.unused_methods,
         {name: [each.entities[name] for each in listed] for name in factors} | own,
         cells,
-        tuple(study.config.bands),
         tuple(study.config.section(Input).missing_values),
     )
     for question in questions:
@@ -86,7 +79,7 @@ def faults_of(study: Plan, entries: list[Any], reference: dict[str, str]) -> lis
 def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
     chosen, shared = (
         study.config.section(Statistics),
-        {"phenotypes": study.phenotypes(), "bands": study.bands},
+        {"declared": study.declared(), "bands": study.bands},
     )
     match step:
         case "questions" | "statistics_figures":  # which draws each question's rows
@@ -95,9 +88,7 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
                 **read,
                 **shared,
                 **_covariates(study),
-                "length_bound": study.length_bound(),
                 "seed": study.config.seed,
-                "fit_range": list(study.config.section(Spectrum).fit_range),
             }
         case "reliability":
             return shared
@@ -123,37 +114,44 @@ def _covariates(study: Plan) -> dict[str, Any]:
     }
 
 
-def fits(study: Plan) -> list[str]:
-    return study.for_all(sse.FIT) if "sse" in study.methods else []
+def bayes_table(study: Plan) -> str:
+    return BAYES.format(method=declared(study).scoring)
 
 
-def spectra(study: Plan) -> list[str]:
-    return study.for_all(spectrum.FIT) if "spectrum" in study.methods else []
+def score_inputs(study: Plan) -> dict[str, list[str]]:
+    own = declared(study).scores
+    return {"scores": [own["table"]], "components": [own["components"]]} if own else {}
+
+
+def _results(study: Plan, methods: Collection[str | None]) -> dict[str, list[str]]:
+    """Their files, under the names by which `StoredResults` finds them."""
+    return {
+        f"{method}_{name}": [
+            file for path in own for file in (study.for_all(path) if "{" in path else [path])
+        ]
+        for method, each in study.declared().items()
+        for name, own in each["files"].items()
+        if method in methods
+    }
 
 
 def question_inputs(study: Plan) -> dict[str, Any]:
-    chosen = study.config.section(Statistics)
-    scored = any(variables.score_bands(each, study.config.bands) for each in formulas_of(chosen))
+    """A measure's method is read too, in case filters narrow the question's range."""
+    formulas, known = formulas_of(study.config.section(Statistics)), declared(study)
+    named = {column for each in formulas for column in variables.columns_of(each)}
+    mapping = {known.method_of(name) for name in named if known.map(name)}
+    narrowing = {m for m in map(known.method_of, named) if m and "narrow" in known.methods[m]}
+    is_scored = any(variables.score_bands(each, study.bands) for each in formulas)
     return {
         "quality": paths.QUALITY,
-        "scores": [sse.SCORES] if scored else [],
-        "components": [sse.COMPONENTS] if scored else [],
-        "sse": fits(study) if _reads_maps(chosen) else [],
-        "spectrum": spectra(study) if _reads_maps(chosen) else [],
-        "parcellation": [paths.PARCELLATION] if _reads_maps(chosen) and study.uses_sources else [],
-    } | _fits_to_narrow(study)
-
-
-def _fits_to_narrow(study: Plan) -> dict[str, list[str]]:
-    """Of the methods whose results the questions name, in case filters narrow their range."""
-    named = {
-        c for f in formulas_of(study.config.section(Statistics)) for c in variables.columns_of(f)
+        "parcellation": [paths.PARCELLATION] if mapping and study.uses_sources else [],
+        **(score_inputs(study) if is_scored else {}),
+        **_results(study, mapping | narrowing),
     }
-    asked = {name.partition("_")[0] for name in named if name.startswith(("spectrum_", "oca_"))}
-    if any(name.startswith(f"{band_of(name, study.bands)}_") for name in named):
-        asked.add("sse")
-    files = {"sse": sse.FIT, "oca": oca.FIT, "spectrum": spectrum.FIT}
-    return {f"{m}_fits": study.for_all(files[m]) for m in study.methods if m in asked}
+
+
+def reliability_inputs(study: Plan) -> dict[str, Any]:
+    return _results(study, {method for method, _ in declared(study).maps})
 
 
 def figure_inputs(study: Plan) -> dict[str, Any]:
@@ -163,7 +161,7 @@ def figure_inputs(study: Plan) -> dict[str, Any]:
 def _tables(study: Plan) -> dict[str, Any]:
     """Those that this study has."""
     counts = Counter((each["subject"], each["task"]) for each in study.entities())
-    tables: dict[str, Any] = {"bayes": BAYES} if "sse" in study.methods else {}
+    tables: dict[str, Any] = {"bayes": bayes_table(study)} if declared(study).scoring else {}
     if study.config.section(Statistics).questions:
         tables |= {"effects": EFFECTS, "means": MEANS, "maps": MAPS, "clusters": CLUSTERS}
     if max(counts.values(), default=0) > 1:

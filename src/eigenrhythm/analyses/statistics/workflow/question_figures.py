@@ -10,7 +10,7 @@ from eigenrhythm.analyses.statistics.workflow.data_chart import Observed, data_f
 from eigenrhythm.analyses.statistics.workflow.question_maps import map_values
 from eigenrhythm.analyses.statistics.workflow.question_rows import StudyRows
 from eigenrhythm.analyses.statistics.workflow.report import estimated, shown_maps
-from eigenrhythm.analyses.statistics.workflow.variables import SPECTRUM_MAP, is_map
+from eigenrhythm.analyses.statistics.workflow.variables import is_map
 from eigenrhythm.core.grouping import collected_warnings
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures.style import save
@@ -23,9 +23,11 @@ from eigenrhythm.stats.linear import fit_model
 from eigenrhythm.stats.question import Question
 
 
-def draw_questions(job: Job, effects: pd.DataFrame, maps: pd.DataFrame, folder: Path) -> None:
+def draw_questions(
+    job: Job, study: StudyRows, effects: pd.DataFrame, maps: pd.DataFrame, folder: Path
+) -> None:
     """`effects` is the whole table, and `maps` the estimated rows of the table of maps."""
-    study, reference = StudyRows(job), job.settings["reference"]
+    reference = job.settings["reference"]
     questions = {each.name: each for each in map(question_of, job.settings["questions"])}
     for number, (asked, tests) in enumerate(effects.groupby("question", sort=False), start=1):
         question, own = questions[str(asked)], estimated(tests)
@@ -34,7 +36,7 @@ def draw_questions(job: Job, effects: pd.DataFrame, maps: pd.DataFrame, folder: 
         with collected_warnings():  # the step that answered the question has given them
             rows = study.select(question)[0]
         design = design_of(question.formula, rows, reference)
-        if question.formula.outcome.column == SPECTRUM_MAP:
+        if study.is_over_frequencies(question.formula.outcome):
             outcomes = _cluster_means(question, own, maps, study, rows)
         else:
             outcomes = _outcomes(question, number, own, study, rows)

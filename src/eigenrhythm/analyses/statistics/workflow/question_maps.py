@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in, stack
-from eigenrhythm.analyses.statistics.workflow.variables import is_of_spectrum
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.text import nearest
 from eigenrhythm.stats.design import transformed
@@ -17,7 +16,7 @@ from eigenrhythm.stats.formula import Variable
 def map_values(variable: Variable, recordings: Maps) -> tuple[Array, pd.DataFrame]:
     """Recordings x places, and the places' names."""
     if not variable.operation:
-        values, places = stack(recordings, variable.column)
+        values, places = recordings.stack(variable.column)
         return transformed(variable, values), places
     (above, places), (below, _) = (map_values(part, recordings) for part in variable.parts)
     with np.errstate(all="ignore"):
@@ -25,7 +24,7 @@ def map_values(variable: Variable, recordings: Maps) -> tuple[Array, pd.DataFram
 
 
 def filling_notes(recordings: Maps) -> list[str]:
-    return [note] if (note := places_in(recordings).note) else []
+    return [note] if (note := recordings.places.note) else []
 
 
 def region_means(variable: Variable, recordings: Maps, lobes: dict[str, str]) -> Array:
@@ -37,20 +36,22 @@ def region_means(variable: Variable, recordings: Maps, lobes: dict[str, str]) ->
         inside = places.isin(chosen).all(axis=1).to_numpy()
     else:
         known = np.isfinite(values)  # a recording without a whole map has no say in the places
-        inside = known[known.any(axis=1) & ~places_in(recordings).apart].all(axis=0)
+        inside = known[known.any(axis=1) & ~recordings.places.apart].all(axis=0)
     if not inside.any():
         raise NotEstimatedError(f"{variable.column} covers no place, or no pair of places")
-    if is_of_spectrum(variable):
-        _require_one_unit(variable, recordings, places["channel"][inside])
+    _require_one_unit(variable, recordings, places["channel"][inside])
     return np.asarray(values[:, inside].mean(axis=1))
 
 
 def _require_one_unit(region: Variable, recordings: Maps, names: pd.Series) -> None:
-    """The spectrum keeps each sensor's own unit."""
-    inner, channels = region.parts[0], places_in(recordings).channels
-    units = set(channels["signal_unit"].values[np.isin(channels["channel"], names)])
-    is_power = inner.column.endswith("_power_map") and "_relative_" not in inner.column
-    if len(units) > 1 and is_power and not inner.operation and "log" not in inner.transforms:
+    inner, channels = region.parts[0], recordings.places.channels
+    if (
+        inner.operation
+        or "log" in inner.transforms
+        or not recordings.about(inner.column).in_sensor_units
+    ):
+        return
+    if len(units := set(channels["signal_unit"].values[np.isin(channels["channel"], names)])) > 1:
         raise NotEstimatedError(
             f"{region} mixes sensors in {' and '.join(sorted(units))}: name those of one kind"
         )

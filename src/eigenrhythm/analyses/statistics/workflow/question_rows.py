@@ -2,35 +2,35 @@
 
 import re
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any, cast
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from eigenrhythm.analyses.statistics.workflow import variables
 from eigenrhythm.analyses.statistics.workflow.burden import burden_notes, burden_of
 from eigenrhythm.analyses.statistics.workflow.lengths import require_equal_lengths
-from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order
+from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order, one_unit, unit_of
 from eigenrhythm.analyses.statistics.workflow.question_maps import (
     filling_notes,
     map_values,
     region_means,
 )
-from eigenrhythm.analyses.statistics.workflow.question_range import NARROWED, Ranges, narrowed
-from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in
-from eigenrhythm.core.band_limits import BANDS
+from eigenrhythm.analyses.statistics.workflow.question_range import NARROWED, Ranges
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps, StoredResults
 from eigenrhythm.core.common_range import common_top, reaches
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.text import nearest
-from eigenrhythm.methods.spectrum.workflow.maps import SpectrumMaps, read_spectra
-from eigenrhythm.methods.sse.workflow.band_maps import read_maps
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.maps import FILTERED
 from eigenrhythm.pipeline.recording import ENTITIES
 from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.result_tables import Row, read_table
+from eigenrhythm.pipeline.results import MAP_ENDING
 from eigenrhythm.stats.ask import usable_rows
 from eigenrhythm.stats.estimate import NotEstimatedError
 from eigenrhythm.stats.formula import Formula, Variable, variables_of
@@ -42,30 +42,28 @@ from eigenrhythm.stats.rows import coding_notes, strata, subset, unusable, with_
 _POSITION, _SECONDS = "`position`", "`seconds`"
 _TOP = "`top`"  # where the rows' frequencies end, if that is below the tables'
 LEFT_OUT, _MAX_NAMES = "each of these is left out", 10
-_FILTERED, _INCOMPLETE = "a filter cuts into its range", "too many of its channels are bad"
+_INCOMPLETE = "too many of its channels are bad"
 
 
 class StudyRows:
     def __init__(self, job: Job) -> None:
-        self.bands = job.settings.get("bands", BANDS)
+        self._stored = StoredResults(job)
+        self.bands, self.declared = self._stored.bands, self._stored.declared
         self._recordings = in_order(read_table(job.input.phenotypes))
         self._recordings[_POSITION] = self._recordings.index
         self._names = self._recordings[[*ENTITIES, _POSITION]].copy()
-        self._length_bound = job.settings.get("length_bound", {})
         quality = pd.DataFrame(index=range(len(self._recordings)))
         if path := getattr(job.input, "quality", None):
             self._recordings[_SECONDS] = (quality := read_table(path))["good_s"]
         self._burden = burden_of(quality) if path else None
-        self._ranges = Ranges.of(job.settings, self.bands, quality)
-        self._narrowed = cache(partial(narrowed, job.input, self._ranges))
+        self._ranges = Ranges(self.declared, self.bands, quality)
         self._people = job.settings["participants"]
         self._cells = self._add_covariates(job.settings.get("covariates"))
         self._scores, self._components = (
             read_table(paths[0]) if (paths := getattr(job.input, name, [])) else pd.DataFrame()
             for name in ("scores", "components")
         )
-        self._maps, self._lobes = read_maps(job.input.sse), dict[str, str]()
-        self._spectra = read_spectra(getattr(job.input, "spectrum", []))
+        self._lobes = dict[str, str]()
         for atlas in map(read_dataset, getattr(job.input, "parcellation", [])):
             self._lobes = dict(zip(atlas["parcel"].values, atlas["lobe"].values, strict=True))
 
@@ -79,15 +77,30 @@ class StudyRows:
             table[name] = pd.Series(variables.typed(name, own))
         return cells
 
-    def maps(self, rows: pd.DataFrame, variable: Variable | None = None) -> Maps:
+    def maps(self, rows: pd.DataFrame, variable: Variable) -> Maps:
         """Of the method that the variable's maps come from."""
-        maps, spectra = self._maps, self._spectra
-        if _TOP in rows and len(rows):
-            found = self._narrowed(rows[_TOP].iloc[0])
-            maps, spectra = found.maps or maps, found.spectra or spectra
-        if variable and variables.is_of_spectrum(variable):
-            return [spectra[position] for position in rows[_POSITION]]
-        return [maps[position] for position in rows[_POSITION]]
+        method = self.declared.method_of(variables.maps_in(variable)[0])
+        assert method  # the question was checked
+        top = rows[_TOP].iloc[0] if _TOP in rows and len(rows) else np.inf
+        return self._stored.maps(method, self._ranges.tops(top)).of(rows[_POSITION])
+
+    def every_place(self, variable: Variable) -> xr.DataArray:
+        """With their types and positions, each from the first recording that has it."""
+        found: dict[tuple[str, ...], xr.DataArray] = {}
+        for each in self.maps(self._recordings, variable).recordings:
+            found.setdefault(tuple(each.coords["channel"].values), each.coords["channel"])
+        return xr.concat(list(found.values()), "channel").drop_duplicates("channel")
+
+    def is_over_frequencies(self, variable: Variable) -> bool:
+        return bool((about := self.declared.map(variable.column)) and about.over == "frequencies")
+
+    def unit_of(self, column: str, rows: pd.DataFrame) -> str:
+        """It must be the same in all of these rows."""
+        measure = column.removesuffix(MAP_ENDING)
+        if self.declared.measure(measure) or not self.declared.map(column):
+            return unit_of(measure, rows, self.declared)
+        recordings = self.maps(rows, Variable(column)).recordings
+        return one_unit(column, (each.units[column] for each in recordings if column in each.units))
 
     def select(self, question: Question) -> tuple[pd.DataFrame, Row, list[str]]:
         """One row for each usable recording, or mode if there are scores; with counts and notes."""
@@ -96,19 +109,19 @@ class StudyRows:
         if bands := variables.score_bands(formula, self.bands):
             table = self._modes(*bands)
         table = table.assign(**{c: table[c].where(table[c] != "") for c in variables.FACTORS})
-        maps = set(filter(variables.map_of, columns))
-        for name in sorted({*columns, *question.where} - maps - set(table)):
+        maps = sorted(filter(self.declared.map, columns))
+        for name in sorted({*columns, *question.where} - {*maps, *table}):
             match = nearest(name, table.columns)
             raise NotEstimatedError(f"the results have no {name}" + f", but {match}" * bool(match))
         table, filtered, notes = self._within_edges(formula, subset(table, question.where))
-        stable = np.ones(len(table), bool)
-        if any(not variables.is_of_spectrum(Variable(name)) for name in maps):
-            stable &= np.array([self._maps[position].stable for position in table[_POSITION]], bool)
+        spoilt = np.full(len(table), "", object)
+        for name in maps:
+            spoilt = np.where(
+                spoilt == "", self.maps(table, Variable(name)).unusable([name]), spoilt
+            )
         needed = formula.variables[variables.is_map(formula.outcome) :]
-        regions, mapped = (
-            [r for each in needed for r in variables.regions_of(each)],
-            stable & ~filtered,
-        )
+        regions = [region for each in needed for region in variables.regions_of(each)]
+        mapped = (spoilt == "") & ~filtered
         if regions and mapped.any():
             notes += filling_notes(self.maps(table[mapped], regions[0]))
         table = table.assign(**{r.column: self._region(r, table[mapped]) for r in regions})
@@ -117,10 +130,10 @@ class StudyRows:
         if columns & set(next(iter(self._people.values()), {})):
             unlisted = ~table["subject"].isin(self._people) & (reasons != "")
             reasons[unlisted] = "not in the participants table"
-        reasons[~stable] = "the model is unstable"
-        reasons[filtered] = _FILTERED
+        reasons[spoilt != ""] = spoilt[spoilt != ""]
+        reasons[filtered] = FILTERED
         self._rule_out_maps(formula.outcome, table, reasons)
-        for reason in (reason for reason in (_FILTERED, _INCOMPLETE) if reason in reasons):
+        for reason in (reason for reason in (FILTERED, _INCOMPLETE) if reason in reasons):
             own = table[reasons == reason].drop_duplicates(_POSITION)[_POSITION]
             names = [_name(row) for row in self._names.loc[own].to_dict("records")]
             notes.append(f"{LEFT_OUT}, as {reason}: {some(names, _MAX_NAMES)}")
@@ -128,7 +141,8 @@ class StudyRows:
         if len(rows):
             notes += [*losses, *self._coding_notes(formula, rows)]
         if len(rows) and _SECONDS in rows:
-            require_equal_lengths(formula, rows, rows[_SECONDS], self._length_bound, self._cells)
+            bound = self.declared.length_bound
+            require_equal_lengths(formula, rows, rows[_SECONDS], bound, self._cells)
         return rows, counts, notes + [UNRELIABLE] * self._has_unreliable_score(columns)
 
     def burden_notes(
@@ -165,23 +179,25 @@ class StudyRows:
         if variables.FREQUENCY in table and any(note.startswith(NARROWED) for note in notes):
             table = table[table[variables.FREQUENCY] <= top]
         if top < wanted:
-            found = self._narrowed(top).phenotypes.reindex(table[_POSITION])
-            changed = {name: found[name].to_numpy() for name in columns if name in found}
-            table = table.assign(**changed, **{_TOP: top})
+            table = table.assign(**self._narrowed(sorted(columns), table, top), **{_TOP: top})
         return table, ~reaches(self._ranges.starts[table[_POSITION]], top), notes
+
+    def _narrowed(self, columns: list[str], table: pd.DataFrame, top: float) -> dict[str, Array]:
+        changed: dict[str, Array] = {}
+        for row in filter(None, map(self.declared.measure, columns)):
+            found = self._stored.narrowed(row["method"], self._ranges.tops(top))
+            changed |= {n: found[n][table[_POSITION]].to_numpy() for n in columns if n in found}
+        return changed
 
     def _rule_out_maps(self, outcome: Variable, table: pd.DataFrame, reasons: Array) -> None:
         """Gives a reason to each row whose map would cost the others places or frequencies."""
         if not variables.is_map(outcome) or not len(left := np.flatnonzero(reasons == "")):
             return
-        if outcome.column == variables.SPECTRUM_MAP:
-            spectra = cast(list[SpectrumMaps], self.maps(table.iloc[left], outcome))
-            reasons[left[[not each.is_whole for each in spectra]]] = _FILTERED
-        elif variables.kinds_of(outcome) == {variables.SPECTRUM}:  # as in a person without a peak
+        if not self.is_over_frequencies(outcome):  # as in a person without a peak
             values = map_values(outcome, self.maps(table.iloc[left], outcome))[0]
             reasons[left[~np.isfinite(values).any(axis=1)]] = "its map has no value"
         if len(left := np.flatnonzero(reasons == "")):
-            reasons[left[places_in(self.maps(table.iloc[left], outcome)).apart]] = _INCOMPLETE
+            reasons[left[self.maps(table.iloc[left], outcome).places.apart]] = _INCOMPLETE
 
     def _region(self, region: Variable, rows: pd.DataFrame) -> pd.Series:
         means = region_means(region, self.maps(rows, region), self._lobes) if len(rows) else None
@@ -189,7 +205,8 @@ class StudyRows:
 
     def _modes(self, band: str) -> pd.DataFrame:
         if (scores := self._scores[self._scores["band"] == band]).empty:
-            raise NotEstimatedError(f"{band} has no components; sse_components.tsv says why")
+            where = Path(self.declared.scores["components"]).name
+            raise NotEstimatedError(f"{band} has no components; {where} says why")
         keys = [*ENTITIES, "mode", variables.FREQUENCY]
         wide = scores.pivot(index=keys, columns="component", values="score")
         wide = wide.rename(columns=lambda number: f"{band}_score_{int(number)}").reset_index()

@@ -8,7 +8,6 @@ import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.cluster_answers import FOUND, PLACES, cluster_answers
 from eigenrhythm.analyses.statistics.workflow.config import question_of
-from eigenrhythm.analyses.statistics.workflow.phenotypes import unit_of
 from eigenrhythm.analyses.statistics.workflow.plan import COLUMNS
 from eigenrhythm.analyses.statistics.workflow.powerless import mark_powerless
 from eigenrhythm.analyses.statistics.workflow.question_maps import filling_notes, map_values
@@ -16,11 +15,9 @@ from eigenrhythm.analyses.statistics.workflow.question_rows import StudyRows
 from eigenrhythm.analyses.statistics.workflow.stacking import Maps
 from eigenrhythm.analyses.statistics.workflow.variables import (
     FREQUENCY,
-    SPECTRUM_MAP,
     is_map,
     is_region,
     leaves,
-    phenotype_rows,
     score_of,
 )
 from eigenrhythm.core.errors import warn
@@ -67,9 +64,9 @@ def _answers(
     try:
         rows, shared, notes = study.select(question)
         notes += study.burden_notes(question, rows, settings["reference"])
-        shared["outcome_unit"] = _outcome_unit(formula, rows, settings["phenotypes"], study.bands)
+        shared["outcome_unit"] = _outcome_unit(formula, rows, study)
         if is_map(formula.outcome):
-            test = cluster_answers if formula.outcome.column == SPECTRUM_MAP else _map_answers
+            test = cluster_answers if study.is_over_frequencies(formula.outcome) else _map_answers
             tests = list(test(formula, rows, study.maps(rows, formula.outcome), settings))
         else:
             tests, means = answer(formula, rows, settings["reference"])
@@ -79,13 +76,10 @@ def _answers(
     return [shared | noted(row, *notes) for row in tests], means
 
 
-def _outcome_unit(
-    formula: Formula, rows: pd.DataFrame, phenotypes: list[Row], bands: list[str]
-) -> str:
-    descriptions, outcome = phenotype_rows(phenotypes, bands), formula.outcome
-    columns = [leaf.column for each in formula.variables for leaf in leaves(each)]
-    unit, *_ = [unit_of(column, rows, descriptions) for column in columns]
-    unit = "SD" if score_of(columns[0], bands) else "Hz" if columns[0] == FREQUENCY else unit
+def _outcome_unit(formula: Formula, rows: pd.DataFrame, study: StudyRows) -> str:
+    outcome, columns = formula.outcome, [e.column for v in formula.variables for e in leaves(v)]
+    unit, *_ = [study.unit_of(column, rows) for column in columns]
+    unit = "SD" if score_of(columns[0], study.bands) else "Hz" if columns[0] == FREQUENCY else unit
     inner = outcome.parts[0] if is_region(outcome) else outcome
     is_plain = not inner.operation and {*inner.transforms, *outcome.transforms} <= {"center"}
     return unit if is_plain else ""

@@ -1,6 +1,7 @@
 """Test-retest reliability and fingerprints, in each task that people repeat."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -8,16 +9,9 @@ import pandas as pd
 
 from eigenrhythm.analyses.statistics.workflow.phenotypes import in_order, is_multiplicative, unit_of
 from eigenrhythm.analyses.statistics.workflow.plan import COLUMNS
-from eigenrhythm.analyses.statistics.workflow.stacking import Maps, places_in, stack
-from eigenrhythm.analyses.statistics.workflow.variables import (
-    SPECTRUM_MAP,
-    described,
-    map_names,
-    phenotype_rows,
-)
+from eigenrhythm.analyses.statistics.workflow.stacking import Maps, StoredResults
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.spectrum.workflow.maps import read_spectra
-from eigenrhythm.methods.sse.workflow.band_maps import BandMaps, read_maps
+from eigenrhythm.pipeline.declared import Declared
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Row, read_table, write_table
 from eigenrhythm.stats.design import varies
@@ -27,30 +21,26 @@ from eigenrhythm.stats.reliability import (
     fingerprint_accuracy,
     intraclass_correlation,
     is_repeated,
+    median_intraclass_correlation,
     on_even_scale,
 )
-
-_Descriptions = list[dict[str, str]]
 
 
 def assess_repeats(job: Job) -> None:
     phenotypes, iccs, prints = in_order(read_table(job.input.phenotypes)), [], []
-    descriptions = phenotype_rows(job.settings["phenotypes"], job.settings["bands"])
-    columns = [name for name in phenotypes.columns if described(name, descriptions)]
+    declared = (stored := StoredResults(job)).declared
+    columns = [name for name in phenotypes.columns if declared.measure(name)]
     for _, rows in phenotypes.groupby("task"):
         if (rows := _repeated(rows)).empty:
             continue
         task = {"task": rows["task"].iloc[0]}
         for name in columns:
             own = _repeated(rows[np.isfinite(rows[name])])
-            iccs.append(task | {"phenotype": name} | _row(own, partial(_icc, name, descriptions)))
-        found = _row(rows, partial(_by_phenotypes, columns, descriptions))
+            iccs.append(task | {"phenotype": name} | _row(own, partial(_icc, name, declared)))
+        found = _row(rows, partial(_by_phenotypes, columns, declared))
         prints.append(task | {"features": "phenotypes"} | found)
-        if job.input.sse:
-            prints += [task | row for row in _map_rows(rows, job.input.sse, job.settings["bands"])]
-        if paths := getattr(job.input, "spectrum", []):
-            found = _row(rows, partial(_by_spectra, paths))
-            prints.append(task | {"features": SPECTRUM_MAP} | found)
+        for method in dict.fromkeys(method for method, _ in declared.maps):
+            prints += [task | row for row in _map_rows(rows, stored.maps(method))]
     write_table(job.output.reliability[0], iccs, described_in=COLUMNS)
     write_table(job.output.fingerprints[0], prints, described_in=COLUMNS)
 
@@ -67,50 +57,40 @@ def _row(rows: pd.DataFrame, estimate: Callable[[pd.DataFrame], Row]) -> Row:
         return counts | {"status": str(reason)}
 
 
-def _icc(name: str, descriptions: _Descriptions, rows: pd.DataFrame) -> Row:
-    unit_of(name, rows, descriptions)
-    values, scale = on_even_scale(rows[name].to_numpy(float), is_multiplicative(name, descriptions))
+def _icc(name: str, declared: Declared, rows: pd.DataFrame) -> Row:
+    unit_of(name, rows, declared)
+    values, scale = on_even_scale(rows[name].to_numpy(float), is_multiplicative(name, declared))
     found = intraclass_correlation(values, rows["subject"].to_numpy())
     note = "the values are skewed, so the interval may be too narrow" * bool(is_skewed(values))
     return {**found, "scale": scale, "note": note}
 
 
-def _by_phenotypes(columns: list[str], descriptions: _Descriptions, rows: pd.DataFrame) -> Row:
+def _by_phenotypes(columns: list[str], declared: Declared, rows: pd.DataFrame) -> Row:
     for name in columns:
-        unit_of(name, rows, descriptions)
+        unit_of(name, rows, declared)
     values = _complete(rows[columns].to_numpy(float))
     values = values[:, varies(values)]
     return _accuracy((values - values.mean(axis=0)) / values.std(axis=0), rows)
 
 
-def _map_rows(rows: pd.DataFrame, paths: list[str], bands: list[str]) -> Iterator[Row]:
-    maps = dict(zip(rows.index, read_maps(paths[index] for index in rows.index), strict=True))
-    rows = _repeated(rows[[each.stable for each in maps.values()]])
-    for name in map_names(bands):
-        yield {"features": name} | _row(rows, partial(_by_map, name, maps))
+def _map_rows(rows: pd.DataFrame, maps: Maps) -> Iterator[Row]:
+    for name in maps.recordings[0].values:
+        is_usable = maps.of(rows.index).unusable([name]) == ""
+        has_value = [np.isfinite(maps.recordings[i].values[name]).any() for i in rows.index]
+        own = _repeated(rows[is_usable & has_value])
+        yield {"features": name} | _row(own, partial(_by_map, name, maps))
 
 
-def _by_map(name: str, maps: dict[int, BandMaps], rows: pd.DataFrame) -> Row:
-    if rows.empty:
-        raise NotEstimatedError("no participant has two stable models")
-    rows = _with_whole_maps(rows, [maps[index] for index in rows.index])
-    values = stack([maps[index] for index in rows.index], name)[0]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return _accuracy(_complete(np.log(values) if name.endswith("_power_map") else values), rows)
-
-
-def _by_spectra(paths: list[str], rows: pd.DataFrame) -> Row:
-    spectra = dict(zip(rows.index, read_spectra(paths[i] for i in rows.index), strict=True))
-    rows = rows[[each.is_whole for each in spectra.values()]]
-    rows = _with_whole_maps(rows, [spectra[index] for index in rows.index])
-    values = stack([spectra[index] for index in rows.index], SPECTRUM_MAP)[0]
-    return _accuracy(_complete(np.log(values)), rows)
-
-
-def _with_whole_maps(rows: pd.DataFrame, recordings: Maps) -> pd.DataFrame:
-    if rows.empty or (rows := _repeated(rows[~places_in(recordings).apart])).empty:
+def _by_map(name: str, maps: Maps, rows: pd.DataFrame) -> Row:
+    if rows.empty or (rows := _repeated(rows[~maps.of(rows.index).places.apart])).empty:
         raise NotEstimatedError("no participant has two whole maps")
-    return rows
+    values = maps.of(rows.index).stack(name)[0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = _complete(np.log(values) if maps.about(name).scale == "log" else values)
+    found = _accuracy(values, rows)
+    with suppress(NotEstimatedError):  # it needs more people than a fingerprint does
+        found["median_icc"] = median_intraclass_correlation(values, rows["subject"].to_numpy())
+    return found
 
 
 def _complete(values: Array) -> Array:

@@ -1,44 +1,92 @@
-"""The recordings' maps side by side, on their common places."""
+"""The methods' results as a step reads them, and the recordings' maps as columns of one table."""
 
-from typing import cast
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pkgutil import resolve_name
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from eigenrhythm.analyses.statistics.workflow.variables import SPECTRA, SPECTRUM, map_of
-from eigenrhythm.core.places import Places, common_places
+from eigenrhythm.core.places import Places
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.spectrum.workflow.maps import SpectrumMaps, stacked_map, stacked_spectra
-from eigenrhythm.methods.sse.workflow.band_maps import BandMaps
+from eigenrhythm.pipeline.declared import Declared
+from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.maps import RecordingMaps, places_in, stacked, stacked_over_frequencies
+from eigenrhythm.pipeline.results import Asked, Map
+from eigenrhythm.stats.estimate import NotEstimatedError
 
-Maps = list[BandMaps] | list[SpectrumMaps]  # of one method, by recording
-
-_LEAST_COHERENCE = 1e-12  # an interpolated one stays positive, so that it has a logarithm
-
-
-def places_in(recordings: Maps) -> Places:
-    return common_places([each.coords for each in recordings])
+_LEAST_FRACTION = 1e-12  # an interpolated one stays positive, so that it has a logarithm
+Tops = tuple[float, float]  # as in `Asked`
+WHOLE: Tops = (np.inf, np.inf)
 
 
-def stack(recordings: Maps, name: str) -> tuple[Array, pd.DataFrame]:
-    """Recordings x places, and the places' names. NaN at a place that is not common to them."""
-    wanted = map_of(name)
-    assert wanted
-    (measure, kind), places = wanted, places_in(recordings)
-    if kind == SPECTRA:
-        values, frequency = stacked_spectra(cast(list[SpectrumMaps], recordings), places)
-        cells = pd.MultiIndex.from_product([places.names, frequency])
-        return values.reshape(len(values), -1), cells.to_frame(False, ["channel", "frequency_hz"])
-    if kind == SPECTRUM:
-        values = stacked_map(cast(list[SpectrumMaps], recordings), places, measure)
-    else:
-        own = [getattr(e, kind)[e.bands.index(measure)] for e in cast(list[BandMaps], recordings)]
-        values = places.maps(own, logarithmic=kind == "power")
-    padding = [(0, 0)] + [(0, len(places.dropped))] * (values.ndim - 1)
-    values = np.pad(values, padding, constant_values=np.nan)
-    channels = pd.Index([*places.names, *places.dropped])
-    if values.ndim == 2:
-        return values, pd.DataFrame({"channel": channels})
-    first, second = np.triu_indices(len(channels), 1)
-    edges = {"channel": channels[first], "other_channel": channels[second]}
-    return np.clip(values[:, first, second], _LEAST_COHERENCE, 1), pd.DataFrame(edges)
+@dataclass(frozen=True)
+class Maps:
+    """Of one method."""
+
+    recordings: list[RecordingMaps]
+    declared: Declared
+
+    @property
+    def places(self) -> Places:
+        return places_in(self.recordings)
+
+    def about(self, name: str) -> Map:
+        found = self.declared.map(name)
+        assert found  # the question was checked
+        return found
+
+    def of(self, positions: Iterable[int]) -> "Maps":
+        return Maps([self.recordings[each] for each in positions], self.declared)
+
+    def unusable(self, names: Iterable[str]) -> Array:
+        """For each recording, why one of these maps cannot be compared, or nothing."""
+        reasons = (filter(None, map(each.unusable.get, names)) for each in self.recordings)
+        return np.array([next(own, "") for own in reasons], object)
+
+    def stack(self, name: str) -> tuple[Array, pd.DataFrame]:
+        """Recordings x places, and the places' names. NaN at a place that is not common to them."""
+        if any(name not in each.values for each in self.recordings):
+            raise NotEstimatedError(f"the results have no {name}")
+        about, places = self.about(name), self.places
+        given = (self.recordings, places, name, about.scale == "log")
+        if about.over == "frequencies":
+            values, frequency = stacked_over_frequencies(*given)
+            cells = pd.MultiIndex.from_product([places.names, frequency])
+            return values.reshape(len(values), -1), cells.to_frame(
+                False, ["channel", "frequency_hz"]
+            )
+        values = stacked(*given)
+        padding = [(0, 0)] + [(0, len(places.dropped))] * (values.ndim - 1)
+        values = np.pad(values, padding, constant_values=np.nan)
+        values = np.clip(values, _LEAST_FRACTION, 1) if about.scale == "fraction" else values
+        channels = pd.Index([*places.names, *places.dropped])
+        if about.over == "places":
+            return values, pd.DataFrame({"channel": channels})
+        first, second = np.triu_indices(len(channels), 1)
+        edges = {"channel": channels[first], "other_channel": channels[second]}
+        return values[:, first, second], pd.DataFrame(edges)
+
+
+class StoredResults:
+    """Each method's files are read when they are first needed, by the function that it names."""
+
+    def __init__(self, job: Job) -> None:
+        self._inputs, self.bands = job.input, job.settings["bands"]
+        self.declared = Declared(job.settings["declared"], self.bands)
+        self._call = cache(self._call_anew)
+
+    def maps(self, method: str, tops: Tops = WHOLE) -> Maps:
+        return Maps(self._call(method, "read", tops), self.declared)
+
+    def narrowed(self, method: str, tops: Tops) -> pd.DataFrame:
+        """Its measures, had the study's range ended there. Empty if it cannot give them."""
+        can = "narrow" in self.declared.methods[method]
+        return pd.DataFrame(self._call(method, "narrow", tops) if can else [])
+
+    def _call_anew(self, method: str, function: str, tops: Tops) -> Any:
+        own = self.declared.methods[method]
+        files = {name: list(getattr(self._inputs, f"{method}_{name}")) for name in own["files"]}
+        return resolve_name(own[function])(Asked(files, self.bands, *tops))

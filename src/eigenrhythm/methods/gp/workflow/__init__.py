@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from eigenrhythm.methods.gp.workflow import config, plan
+from eigenrhythm.methods.gp.workflow import config, plan, results
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
@@ -36,7 +36,7 @@ PART = Part(
     settings=plan.settings,
     keeps=plan.keeps,
     check=plan.check,
-    length_bound=lambda chosen: {"gp_*_decay_time_s": None},
+    results=results.RESULTS,
     tables=Tables(plan.table_inputs, late("tables:contribution"), plan.TABLES),
     restore=late(".estimator:restore"),
     report=Report(plan.report_inputs, late("report:context"), _CHECKS),

@@ -62,6 +62,8 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
                 "recordings": names,
                 "people": people,
             }
+        case "hmm_states":
+            return {"bands": study.bands}
         case "hmm_spectra":
             chosen = hmm.model_dump(include={"spectra", "bandwidth", "n_permutations"})
             return chosen | {"bands": study.bands, "seed": seed, "recordings": study.entities()}

@@ -16,6 +16,8 @@ from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.core.text import nearest
 from eigenrhythm.methods.hmm import decoding, estimator
 from eigenrhythm.methods.hmm.fitting import as_used, fit_states
+from eigenrhythm.methods.hmm.state_power import state_power
+from eigenrhythm.methods.hmm.workflow.maps import on_places
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.words import some
@@ -118,6 +120,8 @@ def decode_recording(job: Job) -> None:
     fitted, (signal, quality) = read_dataset(job.input.fit), read_signal(job.input.signal)
     has_channels = set(fitted["channel"].values) <= set(signal.ch_names)
     states = _decoded(fitted, signal) if has_channels else _undecoded(fitted, signal)
+    power = state_power(signal, states["probability"].values, job.settings["bands"])
+    states["state_power"] = on_places(power, signal)
     time = np.concatenate(
         [
             onset + np.arange(n) / signal.sfreq

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from eigenrhythm.methods.nmf.workflow import config, plan
+from eigenrhythm.methods.nmf.workflow import config, plan, results
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 
@@ -21,7 +21,7 @@ PART = Part(
     ),
     settings=plan.settings,
     check=plan.check,
-    length_bound=lambda chosen: {"nmf_fluctuation_slope": None},
+    results=results.RESULTS,
     tables=Tables(plan.table_inputs, late("tables:contribution"), plan.TABLES),
     restore=late(".estimator:restore"),
     report=Report(plan.report_inputs, late("report:context")),

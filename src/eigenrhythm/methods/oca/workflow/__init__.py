@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from eigenrhythm.methods.oca.workflow import config, plan
+from eigenrhythm.methods.oca.workflow import config, plan, results
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
@@ -34,7 +34,7 @@ PART = Part(
     ),
     settings=plan.settings,
     check=plan.check,
-    length_bound=lambda chosen: {"oca_*": chosen.section(config.OCA).max_duration},
+    results=results.RESULTS,
     tables=Tables(
         plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
     ),

@@ -14,6 +14,7 @@ from eigenrhythm.methods.oca.summaries import members
 from eigenrhythm.pipeline.comparing import bands_top, places_cautions, starts_of
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
+from eigenrhythm.pipeline.results import Asked
 from eigenrhythm.pipeline.signals import merged, quality_of
 
 
@@ -33,6 +34,10 @@ def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
     for row, found in zip(phenotypes, rows, strict=True):
         row |= found
     return places_cautions(places, [each["name"] for each in job.settings["recordings"]])
+
+
+def narrowed(asked: Asked) -> list[Row]:
+    return common_rows(asked.files["fits"], dict(asked.bands), asked.bands_top)[0]
 
 
 def common_rows(paths: list[str], asked: dict[str, Band], top: float) -> tuple[list[Row], Places]:

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from eigenrhythm.methods.spectrum.workflow import config, plan
+from eigenrhythm.methods.spectrum.workflow import config, plan, results
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 from eigenrhythm.pipeline.report.checks import Check
@@ -23,9 +23,6 @@ _CHECKS = (
 )
 
 
-# Noise, which fewer windows leave more of, lowers the fitted background and sharpens the peaks.
-_FITTED_TO_NOISE = ("offset", "knee", "r_squared", "peak_height", "peak_width", "*_periodic_power")
-
 PART = Part(
     "spectrum",
     "method",
@@ -39,7 +36,7 @@ PART = Part(
         Step("spectrum_group_figures", 1, late("figures:draw_group")),
     ),
     settings=plan.settings,
-    length_bound=lambda chosen: {f"spectrum_{name}*": None for name in _FITTED_TO_NOISE},
+    results=results.RESULTS,
     tables=Tables(
         plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
     ),

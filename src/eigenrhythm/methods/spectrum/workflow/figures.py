@@ -15,15 +15,11 @@ from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.style import new_figure, save
 from eigenrhythm.methods.spectrum import plot
 from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, measured_bands
-from eigenrhythm.methods.spectrum.workflow.maps import (
-    SpectrumMaps,
-    read_spectra,
-    shared_places,
-    stacked_map,
-    stacked_spectra,
-)
+from eigenrhythm.methods.spectrum.workflow.maps import recording_maps, stacked_measure
 from eigenrhythm.methods.spectrum.workflow.mean_spectra import mean_spectra_figure
+from eigenrhythm.methods.spectrum.workflow.results import WHOLE_MAP
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.maps import RecordingMaps, places_in, stacked_over_frequencies
 from eigenrhythm.stages.sources.cortex import Cortex
 
 _RELATIVE, _COLUMNS = "_relative_power", 3
@@ -47,30 +43,32 @@ def _drawer(job: Job, channels: xr.DataArray) -> plot.DrawMap:
 def draw_group(job: Job) -> None:
     folder, factors = Path(job.output.figures), job.settings["factors"]
     folder.mkdir(parents=True, exist_ok=True)
-    places = shared_places(recordings := read_spectra(job.input.spectrum))
+    places = places_in(
+        recordings := [recording_maps(read_dataset(path)) for path in job.input.spectrum]
+    )
     design = pd.DataFrame(job.settings["recordings"])[["subject", "session", "task"]]
     units = [plot.density_unit(main_unit(each.coords)) for each in recordings]
     named = {f"{name} " if name == "unit" else name: cells for name, cells in factors.items()}
     design = design.assign(**named, unit=units)
     is_common = places.stand_for_all and len(set(units)) == 1
-    is_like = np.array([each.is_whole for each in recordings]) & ~(places.apart & is_common)
+    is_like = np.array([not each.unusable for each in recordings]) & ~(places.apart & is_common)
     first = read_dataset(job.input.spectrum[is_like.argmax()])
     bands = measured_bands(first)
     if is_like.any() and not is_like.all():
         recordings = list(compress(recordings, is_like))
-        design, places = design[is_like].reset_index(drop=True), shared_places(recordings)
+        design, places = design[is_like].reset_index(drop=True), places_in(recordings)
     levels = _levels(recordings, places if is_common else None)
     save(mean_spectra_figure(levels, design, list(named)), folder / "spectra.png")
     if is_common and (maps := _mean_maps(recordings, places, design["subject"], bands)):
         save(_maps_figure(maps, _drawer(job, places.channels["channel"])), folder / "maps.png")
 
 
-def _levels(recordings: list[SpectrumMaps], places: Places | None) -> pd.DataFrame:
+def _levels(recordings: list[RecordingMaps], places: Places | None) -> pd.DataFrame:
     """Recordings x frequencies: the mean over places, in dB. NaN in a gap, where lines break."""
     frequencies = [each.frequency for each in recordings]
-    spectra = [each.power[main_channels(each.coords)] for each in recordings]
+    spectra = [each.values[WHOLE_MAP][main_channels(each.coords)] for each in recordings]
     if places:
-        stacked, shared = stacked_spectra(recordings, places)
+        stacked, shared = stacked_over_frequencies(recordings, places, WHOLE_MAP, True)
         if len(shared):
             spectra = list(stacked[:, main_channels(places.channels)])
             frequencies = [shared] * len(spectra)
@@ -83,12 +81,12 @@ def _levels(recordings: list[SpectrumMaps], places: Places | None) -> pd.DataFra
 
 
 def _mean_maps(
-    recordings: list[SpectrumMaps], places: Places, people: pd.Series, bands: dict[str, Band]
+    recordings: list[RecordingMaps], places: Places, people: pd.Series, bands: dict[str, Band]
 ) -> dict[str, Array]:
     labels = {"exponent": "Exponent", "knee_hz": "Knee (Hz)"}
     labels |= {name + _RELATIVE: f"Relative {with_range(name, bands)}" for name in bands}
     means = {
-        label: pd.DataFrame(stacked_map(recordings, places, name)).groupby(people).mean().mean()
+        label: pd.DataFrame(stacked_measure(recordings, places, name)).groupby(people).mean().mean()
         for name, label in labels.items()
     }
     return {label: each.to_numpy() for label, each in means.items() if each.notna().any()}

@@ -8,21 +8,25 @@ import xarray as xr
 from eigenrhythm.core.bands import band_names
 from eigenrhythm.core.files import read_json
 from eigenrhythm.core.places import Places
+from eigenrhythm.core.spectra import squared_unit
 from eigenrhythm.core.storage import read_dataset, settings_of
 from eigenrhythm.methods.spectrum.limits import Limits
-from eigenrhythm.methods.spectrum.measure import squared
-from eigenrhythm.methods.spectrum.summaries import main_channels, main_unit, overall, own_summary
-from eigenrhythm.methods.spectrum.workflow.comparable import unlike_the_others
-from eigenrhythm.methods.spectrum.workflow.maps import (
-    SpectrumMaps,
-    shared_places,
-    stacked_map,
+from eigenrhythm.methods.spectrum.summaries import (
+    main_channels,
+    main_unit,
+    maps_of,
+    overall,
+    own_summary,
 )
+from eigenrhythm.methods.spectrum.workflow.comparable import unlike_the_others
+from eigenrhythm.methods.spectrum.workflow.maps import read_fits, recording_maps, stacked_measure
 from eigenrhythm.methods.spectrum.workflow.plan import PREFIX
 from eigenrhythm.pipeline.comparing import places_cautions
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.maps import places_in
 from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
+from eigenrhythm.pipeline.results import Asked
 from eigenrhythm.pipeline.signals import quality_of
 
 
@@ -47,27 +51,31 @@ def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
     return cautions + places_cautions(places, names)
 
 
+def narrowed(asked: Asked) -> list[Row]:
+    return common_rows(read_fits(asked))[0]
+
+
 def common_rows(fits: Sequence[xr.Dataset]) -> tuple[list[Row], Places]:
     """Each recording's phenotypes. Without a whole map, only its alpha frequency stands."""
-    places = shared_places(recordings := list(map(SpectrumMaps.of, fits)))
+    places = places_in(recordings := list(map(recording_maps, fits)))
     rows = list(map(_own_row, fits))
     if places.are_own or not places.stand_for_all:
         return rows, places
-    maps = {name: stacked_map(recordings, places, name) for name in recordings[0].maps}
+    maps = {name: stacked_measure(recordings, places, name) for name in map(str, maps_of(fits[0]))}
     main, unit = main_channels(places.channels), main_unit(places.channels)
     for index, (row, fit) in enumerate(zip(rows, fits, strict=True)):
         own = {name: values[index] for name, values in maps.items()}
         found = overall(fit, own, main & ~places.apart[index])
         row |= _prefixed(found | dict.fromkeys(unlike_the_others(fit) & set(found), np.nan))
         if unit in fit["signal_unit"].values:
-            row |= _prefixed({"power_unit": squared(unit)})
+            row |= _prefixed({"power_unit": squared_unit(unit)})
     return rows, places
 
 
 def _own_row(fit: xr.Dataset) -> Row:
     row, unlike = own_summary(fit), unlike_the_others(fit)
     row |= dict.fromkeys(unlike & set(row), np.nan)
-    return _prefixed({**row, "power_unit": squared(main_unit(fit))})
+    return _prefixed({**row, "power_unit": squared_unit(main_unit(fit))})
 
 
 def _prefixed(row: Row) -> Row:

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from eigenrhythm.methods.sse.settings import COHERENCE_SECONDS
 from eigenrhythm.methods.sse.workflow.config import SSE, Group
 from eigenrhythm.pipeline.config import Settings
 from eigenrhythm.pipeline.plan import Plan
@@ -38,14 +37,6 @@ def check(config: Settings) -> None:
             f"sse.epoch_duration must be at least {2 * sse.order / sfreq:.3g} s for sse.order "
             f"{sse.order} at {sfreq:g} Hz."
         )
-
-
-def length_bound(config: Settings) -> dict[str, float | None]:
-    """A short recording has a high threshold, so all that rests on significant modes is bound."""
-    measures = ("n_modes", "damping_time_s", "corrected_damping_time_s", "score_*")
-    names = [f"{band}_{measure}" for band in config.bands for measure in measures]
-    always: dict[str, float | None] = dict.fromkeys([*names, "iaf_*_weighted_hz", "frequency_hz"])
-    return always | {f"{band}_coherence_map": COHERENCE_SECONDS for band in config.bands}
 
 
 def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:

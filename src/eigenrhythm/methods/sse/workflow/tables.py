@@ -9,10 +9,12 @@ from eigenrhythm.methods.sse.estimator import SSE, restore
 from eigenrhythm.methods.sse.model import bands_of
 from eigenrhythm.methods.sse.results import FROM_THE_SIGNAL, is_rhythm
 from eigenrhythm.methods.sse.tested import Tested
-from eigenrhythm.methods.sse.workflow.band_maps import places_of, read_maps, read_up_to
+from eigenrhythm.methods.sse.workflow.maps import read_maps, read_up_to
 from eigenrhythm.pipeline.comparing import bands_top, places_cautions, starts_of
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.maps import places_in
 from eigenrhythm.pipeline.result_tables import Contribution, Row, rows_of
+from eigenrhythm.pipeline.results import MAP_ENDING, Asked
 from eigenrhythm.pipeline.signals import quality_of
 
 
@@ -34,15 +36,19 @@ def compare(job: Job, phenotypes: list[Row], quality: list[Row]) -> list[str]:
     return places_cautions(places, [each["name"] for each in job.settings["recordings"]])
 
 
+def narrowed(asked: Asked) -> list[Row]:
+    return common_rows(asked.files["fits"], asked.bands_top)[0]
+
+
 def common_rows(paths: list[str], top: float) -> tuple[list[Row], Places]:
     """The phenotypes that change with the study's places, and with bands that end by `top`."""
-    places = places_of(maps := read_maps(paths, top))
+    places = places_in(maps := read_maps(paths, top))
     rows = [phenotype_row(restore(read_up_to(path, top))) if top < np.inf else {} for path in paths]
     if places.stand_for_all and not places.are_own:
-        for index, band in enumerate(maps[0].bands):
-            own = [each.power[index] * (1 if each.stable else np.nan) for each in maps]
+        for name in (name for name in maps[0].values if name.endswith("_power_map")):
+            own = [each.values[name] * (np.nan if each.unusable else 1) for each in maps]
             for row, power in zip(rows, places.maps(own), strict=True):
-                row[f"{band}_power"] = power.mean()
+                row[name.removesuffix(MAP_ENDING)] = power.mean()
     return rows, places
 
 
