@@ -138,6 +138,8 @@ def plant(study):
             },
             {
                 "band": list(BANDS),
+                "band_low": ("band", [low for low, _ in BANDS.values()]),
+                "band_high": ("band", [high for _, high in BANDS.values()]),
                 "channel": names,
                 "ch_type": ("channel", ["eeg"] * 5),
                 **place,

@@ -17,7 +17,7 @@ from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.signals import read_signal, write_signal
 from eigenrhythm.stages.simulate.states import EVENT, Networks, three_states
 from eigenrhythm.study.config_file import load_config
-from tests.helpers import command, planned_rules, table, write_study
+from tests.helpers import command, planned_rules, stored_map, table, write_study
 from tests.methods.hmm.planted import matched, parcels
 
 N_TRIALS, PEOPLE = 20, "ab"
@@ -92,6 +92,13 @@ def test_phenotypes_and_spectra_hold_the_planted_states(study, labels):
         "beta",
     ]
     assert spectra["pdc"][1].sel(source="C3", target="C4", freq=12) > 0.6
+
+
+def test_each_state_has_a_map_with_the_channels_that_the_model_leaves_out(study):
+    maps = [stored_map(study / "config.yaml", f"hmm_state{k}_power_map").iloc[0] for k in range(3)]
+    occupancy = eigenrhythm.load(states_file(study, "a"))["occupancy"].values
+    signal = eigenrhythm.load(study / "results/sub-a/sub-a_desc-clean_signal.nc")["signal"]
+    np.testing.assert_allclose(occupancy @ np.array(maps), signal.var("sample"), rtol=0.05)
 
 
 def test_events_of_both_kinds_reach_the_table_and_the_report(study, labels):

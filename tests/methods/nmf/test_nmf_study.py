@@ -56,8 +56,8 @@ def test_contributions_are_phenotypes_and_the_person_without_a_peak_is_listed(cl
 
 
 def test_power_is_a_map_of_parcels_that_peaks_at_the_back(closed):
-    power = stored_map(closed / "config.yaml", "nmf_power_map").dropna(how="all")
-    centres = eigenrhythm.load(closed / "results/template/parcellation.nc")["centre"]
+    power = stored_map(closed.parent / "config.yaml", "nmf_power_map").dropna(how="all")
+    centres = eigenrhythm.load(closed / "template/parcellation.nc")["centre"]
     assert len(power) >= 2
     assert (centres.sel(parcel=power.idxmax(axis=1).to_numpy(), axis="y") < -0.05).all()
 
