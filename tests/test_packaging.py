@@ -49,8 +49,7 @@ def test_the_conda_pins_hold_all_that_jobs_depend_on():
 
 def test_every_step_has_a_rule_and_a_function():
     rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    named = re.findall(r'^rule (\w+):.*?study.params\("(\w+)"\)', rules, re.M | re.S)
-    assert sorted(named) == sorted((name, name) for name in STEPS)
+    assert sorted(re.findall(r'^add_rule\(\s*"(\w+)"', rules, re.M)) == sorted(STEPS)
     assert all(callable(step.work.load()) for step in STEPS.values())
 
 

@@ -1,80 +1,44 @@
 from eigenrhythm.methods.oca.workflow import plan as oca
 
-
-rule oca:
-    input:
+add_rule(
+    "oca",
+    input=dict(
         signal=oca.signal(study),
         noise=study.noise_files,
-    output:
-        oca=oca.FIT,
-    log:
-        paths.log("oca"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1000, mb_per_input=6, seconds_per_input=oca.fit_seconds(study.config.oca)),
-    params:
-        settings=study.params("oca"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(oca=oca.FIT),
+    resources=request(mb=1000, mb_per_input=6, seconds_per_input=oca.fit_seconds(study.config.oca)),
+)
 
-
-rule oca_summary:
-    input:
+add_rule(
+    "oca_summary",
+    input=dict(
         oca=oca.FIT,
         signal=oca.signal(study),
         mapped=study.signal,
-    output:
-        summary=oca.SUMMARY,
-    log:
-        paths.log("oca_summary"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=700, mb_per_input=6),
-    params:
-        settings=study.params("oca_summary"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(summary=oca.SUMMARY),
+    resources=request(mb=700, mb_per_input=6),
+)
 
-
-rule oca_figure:
-    input:
+add_rule(
+    "oca_figure",
+    input=dict(
         oca=oca.FIT,
         summary=oca.SUMMARY,
-    output:
-        figure=oca.FIGURE,
-    log:
-        paths.log("oca_figure"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=700),
-    params:
-        settings=study.params("oca_figure"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(figure=oca.FIGURE),
+    resources=request(mb=700),
+)
 
-
-rule oca_group_figures:
-    input:
+add_rule(
+    "oca_group_figures",
+    input=dict(
         summaries=study.for_all(oca.SUMMARY),
         oscillators=oca.OSCILLATORS,
         parcellation=[paths.PARCELLATION] if study.uses_sources else [],
         truth=[paths.TRUTH] if study.config.simulation else [],
-    output:
-        figures=directory(oca.FIGURES),
-    log:
-        paths.log("oca_group_figures", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500),
-    params:
-        settings=study.params("oca_group_figures"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(figures=directory(oca.FIGURES)),
+    resources=request(mb=1500),
+)

@@ -1,36 +1,21 @@
-rule simulate:
-    input:
+add_rule(
+    "simulate",
+    input=dict(
         grid=paths.GRID,
         meg_bem=paths.MEG_BEM,
         eeg_bem=paths.EEG_BEM,
         anatomy=paths.ANATOMY,
-    output:
+    ),
+    output=dict(
         recording=intermediate(paths.SIMULATED),
         sidecar=paths.sidecar(paths.SIMULATED),
-    log:
-        f"{paths.LOGS}/simulate/{{name}}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1000),
-    params:
-        settings=study.params("simulate"),
-    script:
-        "../../scripts/step.py"
+    ),
+    log=f"{paths.LOGS}/simulate/{{name}}.log",
+    resources=request(mb=1000),
+)
 
-
-rule truth:
-    output:
-        truth=paths.with_sidecar(paths.TRUTH),
-    log:
-        paths.log("truth", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=500),
-    params:
-        settings=study.params("truth"),
-    script:
-        "../../scripts/step.py"
+add_rule(
+    "truth",
+    output=dict(truth=paths.with_sidecar(paths.TRUTH)),
+    resources=request(mb=500),
+)

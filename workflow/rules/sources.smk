@@ -1,46 +1,29 @@
 from eigenrhythm.stages.sources.workflow import surface_files as surface
 
-
-rule anatomy:
-    output:
+add_rule(
+    "anatomy",
+    output=dict(
         grid=paths.GRID,
         meg_bem=paths.MEG_BEM,
         eeg_bem=paths.EEG_BEM,
         anatomy=paths.ANATOMY,
-    log:
-        paths.log("anatomy", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1000),
-    params:
-        settings=study.params("anatomy"),
-    script:
-        "../../scripts/step.py"
+    ),
+    resources=request(mb=1000),
+)
 
-
-rule parcellation:
-    input:
+add_rule(
+    "parcellation",
+    input=dict(
         grid=paths.GRID,
         atlas=study.atlas_files,
-    output:
-        parcellation=paths.PARCELLATION,
-    log:
-        paths.log("parcellation", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1000),
-    params:
-        settings=study.params("parcellation"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(parcellation=paths.PARCELLATION),
+    resources=request(mb=1000),
+)
 
-
-rule forward:
-    input:
+add_rule(
+    "forward",
+    input=dict(
         info=paths.INFO,
         grid=paths.GRID,
         meg_bem=paths.MEG_BEM,
@@ -48,103 +31,59 @@ rule forward:
         anatomy=paths.ANATOMY,
         head=study.anatomy_files,
         ready=study.forward_files,
-    output:
+    ),
+    output=dict(
         forward=intermediate(paths.FORWARD),
         coregistration=paths.COREGISTRATION,
-    log:
-        paths.log("forward"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500),
-    params:
-        settings=study.params("forward"),
-    script:
-        "../../scripts/step.py"
+    ),
+    resources=request(mb=1500),
+)
 
-
-rule beamform:
-    input:
+add_rule(
+    "beamform",
+    input=dict(
         signal=paths.CLEAN,
         siblings=study.siblings(paths.CLEAN),
         info=paths.INFO,
         forward=paths.FORWARD,
         coregistration=paths.COREGISTRATION,
         noise=study.noise_files,
-    output:
-        beamformer=intermediate(paths.BEAMFORMER),
-    log:
-        paths.log("beamform"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=700, mb_per_input=6),
-    params:
-        settings=study.params("beamform"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(beamformer=intermediate(paths.BEAMFORMER)),
+    resources=request(mb=700, mb_per_input=6),
+)
 
-
-rule parcellate:
-    input:
+add_rule(
+    "parcellate",
+    input=dict(
         signal=paths.CLEAN,
         siblings=study.siblings(paths.CLEAN),
         beamformer=paths.BEAMFORMER,
         parcellation=paths.PARCELLATION,
-    output:
-        signal=intermediate(paths.PARCELS),
-    log:
-        paths.log("parcellate"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=400, mb_per_input=6),
-    params:
-        settings=study.params("parcellate"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(signal=intermediate(paths.PARCELS)),
+    resources=request(mb=400, mb_per_input=6),
+)
 
-
-rule orthogonalize:
-    input:
+add_rule(
+    "orthogonalize",
+    input=dict(
         signal=paths.PARCELS,
         siblings=study.siblings(paths.PARCELS),
-    output:
-        signal=intermediate(paths.ORTHOGONAL),
-    log:
-        paths.log("orthogonalize"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=400, mb_per_input=8),
-    params:
-        settings=study.params("orthogonalize"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(signal=intermediate(paths.ORTHOGONAL)),
+    resources=request(mb=400, mb_per_input=8),
+)
 
+add_rule(
+    "surface",
+    output=dict(surface=surface.SURFACE),
+    resources=request(mb=500),
+)
 
-rule surface:
-    output:
-        surface=surface.SURFACE,
-    log:
-        paths.log("surface", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=500),
-    params:
-        settings=study.params("surface"),
-    script:
-        "../../scripts/step.py"
-
-
-rule surface_forward:
-    input:
+add_rule(
+    "surface_forward",
+    input=dict(
         info=paths.INFO,
         surface=surface.SURFACE,
         grid=paths.GRID,
@@ -152,16 +91,7 @@ rule surface_forward:
         eeg_bem=paths.EEG_BEM,
         anatomy=paths.ANATOMY,
         head=study.anatomy_files,
-    output:
-        gain=intermediate(surface.GAIN),
-    log:
-        paths.log("surface_forward"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500),
-    params:
-        settings=study.params("surface_forward"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(gain=intermediate(surface.GAIN)),
+    resources=request(mb=1500),
+)

@@ -1,123 +1,68 @@
 from eigenrhythm.methods.sse.workflow import plan as sse
 
+add_rule(
+    "mvar",
+    input=dict(signal=study.signal),
+    output=dict(mvar=intermediate(sse.MVAR)),
+    resources=request(mb=1500, mb_per_input=25, seconds_per_input=5),
+)
 
-rule mvar:
-    input:
-        signal=study.signal,
-    output:
-        mvar=intermediate(sse.MVAR),
-    log:
-        paths.log("mvar"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500, mb_per_input=25, seconds_per_input=5),
-    params:
-        settings=study.params("mvar"),
-    script:
-        "../../scripts/step.py"
+add_rule(
+    "null",
+    input=dict(signal=study.signal),
+    output=dict(null=sse.NULL),
+    threads=study.null_threads(workflow.resource_settings.cores),
+    resources=request(
+        mb=500, mb_per_input=20, seconds_per_input=sse.null_seconds(study.config.sse)
+    ),
+)
 
-
-rule null:
-    input:
-        signal=study.signal,
-    output:
-        null=sse.NULL,
-    log:
-        paths.log("null"),
-    conda:
-        ENVIRONMENT
-    threads: study.null_threads(workflow.resource_settings.cores)
-    resources:
-        **request(mb=500, mb_per_input=20, seconds_per_input=sse.null_seconds(study.config.sse)),
-    params:
-        settings=study.params("null"),
-    script:
-        "../../scripts/step.py"
-
-
-rule modes:
-    input:
+add_rule(
+    "modes",
+    input=dict(
         signal=study.signal,
         mvar=sse.MVAR,
         null=sse.NULL,
-    output:
-        sse=sse.FIT,
-    log:
-        paths.log("modes"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500, mb_per_input=25, seconds_per_input=2),
-    params:
-        settings=study.params("modes"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(sse=sse.FIT),
+    resources=request(mb=1500, mb_per_input=25, seconds_per_input=2),
+)
 
-
-rule networks:
-    input:
-        sse=study.for_all(sse.FIT),
-    output:
+add_rule(
+    "networks",
+    input=dict(sse=study.for_all(sse.FIT)),
+    output=dict(
         pca=expand(sse.PCA, band=study.bands),
         components=paths.with_sidecar(sse.COMPONENTS),
         scores=paths.with_sidecar(sse.SCORES),
-    log:
-        paths.log("networks", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=2000, seconds_per_input=2),
-    params:
-        settings=study.params("networks"),
-    script:
-        "../../scripts/step.py"
+    ),
+    resources=request(mb=2000, seconds_per_input=2),
+)
 
-
-rule regression:
-    input:
+add_rule(
+    "regression",
+    input=dict(
         components=sse.COMPONENTS,
         scores=sse.SCORES,
-    output:
-        regression=paths.with_sidecar(sse.REGRESSION),
-    log:
-        paths.log("regression", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1000),
-    params:
-        settings=study.params("regression"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(regression=paths.with_sidecar(sse.REGRESSION)),
+    resources=request(mb=1000),
+)
 
-
-rule sse_figure:
-    input:
+add_rule(
+    "sse_figure",
+    input=dict(
         sse=sse.FIT,
         signal=study.signal,
         parcellation=[paths.PARCELLATION] if study.uses_sources else [],
-    output:
-        figure=sse.FIGURE,
-    log:
-        paths.log("sse_figure"),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=700),
-    params:
-        settings=study.params("sse_figure"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(figure=sse.FIGURE),
+    resources=request(mb=700),
+)
 
-
-rule sse_group_figures:
-    input:
+add_rule(
+    "sse_group_figures",
+    input=dict(
         pca=expand(sse.PCA, band=study.bands),
         sse=study.for_all(sse.FIT),
         modes=sse.MODES,
@@ -125,16 +70,7 @@ rule sse_group_figures:
         regression=sse.REGRESSION,
         parcellation=[paths.PARCELLATION] if study.uses_sources else [],
         truth=[paths.TRUTH] if study.config.simulation else [],
-    output:
-        figures=directory(sse.FIGURES),
-    log:
-        paths.log("sse_group_figures", per_recording=False),
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **request(mb=1500),
-    params:
-        settings=study.params("sse_group_figures"),
-    script:
-        "../../scripts/step.py"
+    ),
+    output=dict(figures=directory(sse.FIGURES)),
+    resources=request(mb=1500),
+)
