@@ -49,6 +49,8 @@ for each in declared:
             each.log_file,
         wildcard_constraints:
             **each.constraints,
+        group:
+            snakefile.group_of(workflow, each.name)
         conda:
             ENVIRONMENT
         threads: each.threads

@@ -282,7 +282,7 @@ statistics:
 agreement:
   # Hz by which two methods' estimates of one rhythm may differ.
   max_frequency_difference: 1.0
-  # Least correlation of their power maps, and of a rhythm's with an NMF generator's.
+  # Least correlation of their power maps, and of a rhythm's with a generator's.
   min_map_correlation: 0.7
 
 # Eigenmodes again with other settings, to see how much the findings depend on them.

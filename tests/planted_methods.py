@@ -14,6 +14,7 @@ from eigenrhythm.pipeline.result_tables import read_table
 from eigenrhythm.pipeline.signals import write_signal
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.simulate.signals import oscillator
+from eigenrhythm.study.parts import METHODS
 
 RECORDING = {"name": "sub-a", "subject": "a", "session": "", "task": "", "run": ""}
 WEIGHTS = np.array([1, -0.7, 0.4, 0.1, 0, 0, 0, 0])
@@ -39,15 +40,16 @@ def store_fits(folder, data, sfreq):
 def agreement_job(folder):
     named = {
         "signals": "signal",
-        "sse": "sse",
-        "oca": "oca",
-        "oca_summaries": "summary",
-        "gp": "gp",
+        "sse_fit": "sse",
+        "oca_fit": "oca",
+        "oca_summary": "summary",
+        "gp_fit": "gp",
     }
     inputs = {key: [str(folder / f"{name}.nc")] for key, name in named.items()}
     outputs = {"rhythms": [str(folder / "rhythms.tsv")], "pairs": [str(folder / "agreement.tsv")]}
     settings = {"recordings": [RECORDING], "criteria": Agreement().model_dump(), "seed": 0}
-    files = SimpleNamespace(**inputs, nmf=[], hmm=[]), SimpleNamespace(**outputs)
+    settings |= {"methods": ["sse", "oca", "gp"], "all_methods": METHODS}
+    files = SimpleNamespace(**inputs), SimpleNamespace(**outputs)
     return Job(*files, settings | {"ranges": {"gp": [[6, 15]]}, "bands": BANDS})
 
 

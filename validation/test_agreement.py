@@ -6,10 +6,11 @@ import pytest
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from eigenrhythm.analyses.agreement import links
-from eigenrhythm.analyses.agreement.matching import Criteria, Oscillation, count_matches
+from eigenrhythm.analyses.agreement.matching import Criteria, count_matches
 from eigenrhythm.analyses.agreement.workflow.config import Agreement
 from eigenrhythm.core.signal import Signal
+from eigenrhythm.methods.hmm.workflow import links
+from eigenrhythm.pipeline.rhythms import Oscillation
 from eigenrhythm.stages.simulate.signals import from_poles, oscillator
 from tests.helpers import command, table, write_study
 from tests.planted_methods import WEIGHTS, agreement_job, rhythms_of, store_fits

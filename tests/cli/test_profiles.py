@@ -6,7 +6,6 @@ import yaml
 from eigenrhythm import EigenrhythmError
 from eigenrhythm.cli.snakemake_process import with_profiles
 from eigenrhythm.core.resources import workflow_root
-from eigenrhythm.study.plan import STEPS
 
 PROFILES = workflow_root() / "workflow/profiles"
 
@@ -46,10 +45,9 @@ def test_the_users_own_slurm_profile_comes_last_and_so_wins(install):
     assert with_profiles(["--profile", "slurm"])[-2:] == ["--profile", "slurm"]
 
 
-def test_the_profiles_agree_and_group_rules_that_exist():
+def test_the_profiles_agree():
     default, slurm = (
         yaml.safe_load((PROFILES / name / "config.yaml").read_text())
         for name in ("default", "slurm")
     )
     assert slurm | default == slurm | {"cores": "all"}
-    assert {each.partition("=")[0] for each in slurm["groups"]} <= set(STEPS)

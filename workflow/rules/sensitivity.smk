@@ -1,5 +1,4 @@
 from eigenrhythm.analyses.sensitivity.workflow import plan as sensitivity
-from eigenrhythm.methods.sse.workflow import plan as sse
 
 add_rule(
     "sensitivity_signal",
@@ -13,7 +12,7 @@ add_rule(
 add_rule(
     "sensitivity_fit",
     input=dict(signal=lambda wildcards: sensitivity.signal_of(study, wildcards)),
-    output=dict(sse=sensitivity.FIT),
+    output=dict(fit=sensitivity.variant_fit(study.config)),
     log=paths.log("sensitivity_{variant}"),
     constraints=dict(variant=sensitivity.VARIANT_PATTERN),
     resources=request(
@@ -24,7 +23,7 @@ add_rule(
 add_rule(
     "sensitivity",
     input=dict(
-        main=study.for_all(sse.FIT),
+        main=study.for_all(sensitivity.main_fit(study.config)),
         fits=sensitivity.fits(study),
     ),
     output=dict(

@@ -11,7 +11,7 @@ add_rule(
     "null",
     input=dict(signal=study.signal),
     output=dict(null=sse.NULL),
-    threads=study.null_threads(workflow.resource_settings.cores),
+    threads=sse.null_threads(study, workflow.resource_settings.cores),
     resources=request(
         mb=500, mb_per_input=20, seconds_per_input=sse.null_seconds(study.config.sse)
     ),

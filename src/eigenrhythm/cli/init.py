@@ -23,7 +23,7 @@ from eigenrhythm.stages.inputs.layouts import discover
 from eigenrhythm.stages.inputs.layouts import known as layouts
 from eigenrhythm.stages.inputs.workflow import splitting
 from eigenrhythm.study.parts import METHODS
-from eigenrhythm.study.propose import Proposal, propose, too_short
+from eigenrhythm.study.propose import PROPOSED, Proposal, propose, too_short
 from eigenrhythm.study.survey import Survey, survey
 
 _STAND_IN_RATE = 120.0  # to look at an array whose rate is not known
@@ -178,7 +178,7 @@ def _config_text(input_lines: list[str], proposal: Proposal) -> str:
         "input:",
         *input_lines,
         "output: results",
-        f"methods: [sse, spectrum] # any of {', '.join(METHODS)}",
+        f"methods: [{', '.join(PROPOSED)}] # any of {', '.join(METHODS)}",
         "keep_intermediates: false # true takes more disk, and saves time when settings change",
         "on_error: stop # skip goes on without recordings that cannot be used",
         *proposal.lines(),

@@ -52,7 +52,7 @@ def cut_at(bands: Mapping[str, Sequence[float]], top: float) -> dict[str, Band]:
 
 
 def band_of(column: str, names: Iterable[str]) -> str | None:
-    """The band that a column such as oca_low_alpha_n is named for."""
+    """The band that a column such as low_alpha_power is named for."""
     return max((name for name in names if f"_{name}_" in f"_{column}"), key=len, default=None)
 
 

@@ -1,7 +1,7 @@
 """What every section of the config shares, and the settings that belong to no one part."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -27,11 +27,13 @@ _S = TypeVar("_S", bound=Section)
 
 
 class Settings(Section):
+    all_methods: ClassVar[tuple[str, ...]] = ()  # those that `methods` may name
+
     output: Path = Path("results")
     """Folder for all results."""
     space: Literal["sources", "channels"] = "sources"
     """Analyse parcels of a source model, or the channels as they are."""
-    methods: list[str] = ["sse"]
+    methods: list[str] = []
     """Methods to run, each named like its section below."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Each recording's seed follows from this and the recording's own name."""

@@ -6,15 +6,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from eigenrhythm.pipeline.config import Section, Settings
+from eigenrhythm.pipeline.foresight import Foresight
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.late import Late
 from eigenrhythm.pipeline.plan import Plan
 from eigenrhythm.pipeline.report.checks import Check
 from eigenrhythm.pipeline.results import Results
+from eigenrhythm.pipeline.rhythms import Rhythms, Sweep
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+USUAL_SECONDS = 0.7  # of a short job
 
 Row = dict[str, Any]
 Files = dict[str, Any]  # a rule's named inputs
@@ -46,6 +50,11 @@ class Step:
     name: str
     version: int
     work: Late[Work]
+    seconds: float | Callable[[Settings], float] = USUAL_SECONDS  # a job's, for the time left
+    group: str | None = None  # on a cluster, one recording's steps of a group are one submission
+
+    def usual_seconds(self, config: Settings) -> float:
+        return self.seconds(config) if callable(self.seconds) else self.seconds
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,7 @@ class Report:
     inputs: Callable[[Plan], Files]
     context: Late[Context]
     checks: tuple[Check, ...] = ()  # its columns in the table of quality
+    to_shrink: str = ""  # advice for when its figures have made the report too large
 
 
 def _nothing_to_check(config: Settings) -> None:
@@ -81,15 +91,25 @@ class Part:
 
     name: str  # also of its file in workflow/rules
     kind: Literal["stage", "method", "analysis"]
-    folder: Path  # its workflow/, with columns.tsv and report.html
+    folder: Path  # its workflow/, with columns.tsv, references.tsv and report.html
+
+    # Before a run.
     keys: tuple[Key, ...] = ()
+    check: Callable[[Settings], None] = _nothing_to_check  # raises ValueError
+    foresight: Foresight = field(default_factory=Foresight)
+
+    # Its work.
     steps: tuple[Step, ...] = ()
     settings: Callable[[Plan, str, Any], dict[str, Any]] = _no_settings  # all that a step reads
-    check: Callable[[Settings], None] = _nothing_to_check  # raises ValueError
     wanted: Callable[[Plan], bool] = lambda study: True
     # Intermediate files that its group steps read. They stay, so that those can run again alone.
     keeps: Callable[[Plan], list[str]] = lambda study: []
+    on_cortex: Callable[[Settings], bool] = lambda config: False  # rather than on the parcels
+
+    # What it gives.
     results: Results = field(default_factory=Results)
+    rhythms: Rhythms | None = None
+    sweep: Sweep | None = None
     tables: Tables | None = None
     report: Report | None = None
     restore: Late[Restore] | None = None  # a stored file whose `kind` is this name
@@ -97,6 +117,10 @@ class Part:
     @property
     def columns(self) -> Path:
         return self.folder / "columns.tsv"
+
+    @property
+    def references(self) -> Path:
+        return self.folder / "references.tsv"
 
     @property
     def template(self) -> Path:

@@ -1,6 +1,6 @@
 """The config model: the one source of the defaults, the JSON schema and the reference page."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
@@ -10,7 +10,7 @@ from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs.workflow.config import Input
 from eigenrhythm.stages.simulate.workflow.config import Simulation
 from eigenrhythm.stages.sources.workflow.config import Sources
-from eigenrhythm.study.parts import METHODS, PARTS
+from eigenrhythm.study.parts import DEFAULT_METHODS, METHODS, PARTS
 
 
 def _field(key: Key) -> tuple[Any, Any]:
@@ -36,13 +36,18 @@ else:
     _Sections = create_model(
         "_Sections",
         __base__=Settings,
-        methods=(_methods, Settings.model_fields["methods"]),
+        methods=(
+            _methods,
+            Field(DEFAULT_METHODS, description=Settings.model_fields["methods"].description),
+        ),
         **{key.name: _field(key) for part in PARTS for key in part.keys},
     )
 
 
 class Config(_Sections):
     """An eigenrhythm study. Relative paths are relative to the file that holds them."""
+
+    all_methods: ClassVar[tuple[str, ...]] = METHODS
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

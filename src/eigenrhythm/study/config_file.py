@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -18,19 +19,6 @@ from eigenrhythm.stages.sources import ATLAS_ENDINGS, BUILTIN_ATLASES
 from eigenrhythm.study.config import Config
 
 _NULLS = ("", "~", "null", "none")
-_PATHS = (
-    "output",
-    "input.recordings",
-    "input.bids",
-    "input.hcp",
-    "input.participants",
-    "input.subjects_dir",
-    "preprocess.maxwell_calibration",
-    "preprocess.maxwell_cross_talk",
-    "hmm.sign_template",
-    "sources.atlas",
-    "sources.atlas_labels",
-)
 
 
 def load_config(files: list[Path], overrides: dict[str, Any] | None = None) -> Config:
@@ -96,11 +84,18 @@ def _anchored(values: dict[str, Any], folder: Path, prefix: str = "") -> dict[st
         name = f"{prefix}{key}"
         if isinstance(value, dict):
             value = _anchored(value, folder, f"{name}.")
-        elif name in _PATHS and isinstance(value, str):
+        elif name in _path_settings() and isinstance(value, str):
             is_path = name != "sources.atlas" or value.lower().endswith(ATLAS_ENDINGS)
             value = str(absolute(value, folder)) if is_path else value
         anchored[key] = value
     return anchored
+
+
+@cache
+def _path_settings() -> set[str]:
+    """A part declares one by its type. An atlas may be a path or a name."""
+    types = ((name, field.annotation) for name, field in all_settings())
+    return {name for name, kind in types if Path in (kind, *get_args(kind))} | {"sources.atlas"}
 
 
 def _merge(values: dict[str, Any], update: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from eigenrhythm.study.parts import named
 def load(path: PathLike) -> Any:
     """Read a ``.nc`` file written by eigenrhythm.
 
-    A saved estimator, or a fit made by the workflow (as ``_sse.nc``), comes back as the fitted
+    A saved estimator, or a fit made by the workflow, comes back as the fitted
     estimator. Any other file comes back as an ``xarray.Dataset``, with complex values joined again.
     """
     stored = read_dataset(path)

@@ -32,6 +32,7 @@ PARTS: tuple[Part, ...] = (
 )
 
 METHODS = tuple(part.name for part in PARTS if part.kind == "method")
+DEFAULT_METHODS = [sse.PART.name]
 
 
 def named(names: list[str]) -> list[Part]:

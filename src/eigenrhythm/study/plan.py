@@ -33,7 +33,6 @@ _OWNERS = {step.name: part for part in PARTS for step in part.steps}
 STEPS = {
     step.name: step for step in (*(step for part in PARTS for step in part.steps), *assembly.STEPS)
 }
-_MAX_NULL_THREADS = 8
 
 
 def _as_inputs(files: Iterable[str | Path]) -> list[str]:
@@ -263,10 +262,6 @@ class Study:
             return [str(recording.path.relative_to(self.config.output)), *events]
         return [*_as_inputs(recording.files()), *events]
 
-    def null_threads(self, cores: int | None) -> int:
-        """Recordings side by side use cores better than processes within one do."""
-        return max(1, min((cores or 1) // len(self.recordings), _MAX_NULL_THREADS))
-
     def params(self, step: str) -> Callable[[Any], dict[str, Any]]:
         """A rule's params: which code it runs, the settings that it reads, and nothing else."""
         which = {"version": STEPS[step].version, "step": [step, *self._checksums(step)]}
@@ -304,6 +299,7 @@ class Study:
                     "unmatched": self.unmatched_participants() | self._table_warnings(),
                     "methods": self.methods,
                     "analyses": self.analyses,
+                    "uses_parcels": not all(e.on_cortex(config) for e in named(self.methods)),
                     "config": self._reported_config(),
                 }
         return {}

@@ -77,6 +77,11 @@ def for_scripts(workflow: Any, study: Study) -> dict[str, Any]:
     return {"seed": study.config.seed, "in_conda": _uses_conda(workflow), "steps": steps}
 
 
+def group_of(workflow: Any, step: str) -> Callable[[Any], str | None]:
+    """Snakemake groups jobs only for a cluster, but would show them so in any dry run."""
+    return lambda wildcards: None if workflow.dryrun else STEPS[step].group
+
+
 def marking_intermediates(study: Study) -> Callable[[str], str]:
     """For outputs that Snakemake may remove once every job that reads them is done."""
     return lambda path: path if study.keeps(path) else temp(path)

@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eigenrhythm.analyses.agreement.matching import Criteria, Oscillation, match
+from eigenrhythm.analyses.agreement.matching import Criteria, match
 from eigenrhythm.analyses.agreement.workflow import plan as agreement
 from eigenrhythm.analyses.agreement.workflow import report as agreement_section
+from eigenrhythm.analyses.agreement.workflow.declared import Declared
 from eigenrhythm.analyses.agreement.workflow.figures import draw_agreement
 from eigenrhythm.analyses.agreement.workflow.rhythm_rows import rhythm_rows
 from eigenrhythm.core.storage import read_dataset, write_dataset
 from eigenrhythm.methods.gp import fitted
 from eigenrhythm.pipeline.job import Job
+from eigenrhythm.pipeline.rhythms import Oscillation
 from tests.planted_methods import RECORDING, agreement_job, one_oscillator, rhythms_of, store_fits
 
 pytestmark = pytest.mark.filterwarnings("ignore:Coupling was not estimated")
@@ -25,11 +27,11 @@ def fits(tmp_path_factory):
 
 
 def changed(job, folder, method, name, value):
-    stored = read_dataset(getattr(job.input, method)[0])
+    stored = read_dataset(getattr(job.input, f"{method}_fit")[0])
     values = [value, *stored[name].values[1:]]
     stored = stored.assign({name: (stored[name].dims, values)})
     write_dataset(folder / f"{method}.nc", stored, method, {})
-    setattr(job.input, method, [folder / f"{method}.nc"])
+    setattr(job.input, f"{method}_fit", [folder / f"{method}.nc"])
     return job
 
 
@@ -87,7 +89,7 @@ def test_a_decay_time_at_its_bound_is_missing(fits, tmp_path):
 def test_a_study_without_rhythms_has_an_empty_table_and_says_so(fits, tmp_path):
     job = changed(agreement_job(fits), tmp_path, "gp", "flag", fitted.ABSENT)
     job = changed(job, tmp_path, "sse", "significant", False)
-    job.input.oca = []
+    job.settings["methods"].remove("oca")
     assert rhythms_of(job).empty
     context = context_of(job, tmp_path, ["sse", "gp"])
     assert context["findings"] == ["SSE and GP found no rhythm, so there is nothing to compare."]
@@ -99,8 +101,10 @@ def test_a_gp_oscillator_between_two_rhythms_is_noted():
         return Oscillation(0, frequency, decay_time, np.arange(5.0))
 
     found = {"sse": [at(9, 0.5), at(10, 0.5), at(20, 0.1)], "gp": [at(9.8, 0.2)]}
-    criteria = Criteria(1, 0.7)
-    rows = rhythm_rows(match(found, criteria), found, list("abcde"), criteria, {"gp": [[6, 15]]})
+    criteria, declared = Criteria(1, 0.7), Declared.by(found)
+    rows = rhythm_rows(
+        match(found, criteria), found, declared, list("abcde"), criteria, {"gp": [[6, 15]]}
+    )
     assert [row["note"][:31] for row in rows] == ["", "GP's peak also covers rhythm 1,", ""]
     assert rows[2]["gp_status"] == "not matched: outside gp.oscillators"
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from eigenrhythm.analyses.agreement import links
-from eigenrhythm.analyses.agreement.matching import Oscillation
-from eigenrhythm.analyses.agreement.workflow.rhythm_links import generators_in_parcels, to_generator
 from eigenrhythm.core.signal import Signal
+from eigenrhythm.methods.hmm.workflow import links
+from eigenrhythm.methods.nmf.workflow.links import generators_in_parcels, to_generator
+from eigenrhythm.pipeline.rhythms import Oscillation
 from eigenrhythm.stages.simulate.signals import oscillator
 
 SFREQ = 100
@@ -90,11 +90,12 @@ def generators():
     ],
 )
 def test_generator_links(generators, rng, recording, frequency, parcels, expected):
-    rhythm = {"sse": Oscillation(0, frequency, 0.4, 0.1 + np.eye(9)[parcels].sum(axis=0))}
-    columns = to_generator(rhythm, generators.isel(recording=recording), 0.7, rng).columns
+    rhythm = Oscillation(0, frequency, 0.4, 0.1 + np.eye(9)[parcels].sum(axis=0))
+    link = to_generator(rhythm, generators.isel(recording=recording), 0.7, rng)
+    columns = link.columns
     if isinstance(expected, str):
-        assert list(columns) == ["nmf_status"]
-        assert expected in columns["nmf_status"]
+        assert not columns
+        assert expected in link.why_not
     else:
         assert (columns["nmf_generator"], columns["nmf_side"]) == expected
         assert columns["nmf_map_correlation"] == pytest.approx(1)

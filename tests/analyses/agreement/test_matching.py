@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from eigenrhythm.analyses.agreement import chance
 from eigenrhythm.analyses.agreement.matching import (
     Criteria,
-    Oscillation,
-    map_correlation,
     match,
     why_unmatched,
 )
-from eigenrhythm.analyses.sensitivity import similarity
+from eigenrhythm.methods.sse import network_similarity as similarity
+from eigenrhythm.pipeline.rhythms import Oscillation
 from eigenrhythm.stats.estimate import NotEstimatedError
+from eigenrhythm.stats.similar_maps import map_correlation
 
 CRITERIA = Criteria(1.0, 0.7)
 CHANNELS = [f"c{index}" for index in range(30)]

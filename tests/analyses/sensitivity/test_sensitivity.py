@@ -43,6 +43,7 @@ def test_each_variant_reads_its_own_signal(tmp_path):
         ({"orthogonalization": True}, {"space": "channels"}, "needs space: sources"),
         ({"orders": [12], "sfreqs": [120]}, {}, "only the main order and rate"),
         ({"orders": [50], "sfreqs": [40]}, {}, "order 50 at 40 Hz"),
+        ({"orders": [201]}, {}, "at most 200"),
         ({"sfreqs": [20]}, {"sse": {"band": [13, 30]}}, "must be above 26 Hz"),
     ],
 )

@@ -22,11 +22,11 @@ from eigenrhythm.methods.sse.workflow import plan as sse
 from eigenrhythm.methods.sse.workflow.maps import read_maps
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
-from eigenrhythm.pipeline.report.references import cited_in
 from eigenrhythm.pipeline.result_tables import read_table, write_table
 from eigenrhythm.stats.ask import ask
 from eigenrhythm.study.config_file import load_config
 from eigenrhythm.study.plan import Study
+from eigenrhythm.study.report.references import cited_in
 from tests.helpers import write_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::eigenrhythm.EigenrhythmWarning")

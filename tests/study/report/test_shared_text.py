@@ -2,9 +2,9 @@ from collections import defaultdict
 
 import pytest
 
-from eigenrhythm.pipeline.report.references import cited_in
 from eigenrhythm.stages.sources.workflow.config import Sources
 from eigenrhythm.study.config import Preprocess
+from eigenrhythm.study.report.references import cited_in
 from eigenrhythm.study.report.shared_text import cleaning_text, sources_text
 
 

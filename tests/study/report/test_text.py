@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eigenrhythm.core.files import PROVENANCE
-from eigenrhythm.pipeline.report import references
-from eigenrhythm.pipeline.report.references import cited_in
 from eigenrhythm.stages.sources.forward import _HEIGHT_LIMITS
 from eigenrhythm.study.config import Config
+from eigenrhythm.study.report import references
 from eigenrhythm.study.report.quality import CHECKS, flags, quality_cells
+from eigenrhythm.study.report.references import cited_in
 from eigenrhythm.study.report.shared_text import cleaning_text, sources_text
 from eigenrhythm.study.report.software import software_text
 
@@ -72,7 +72,7 @@ def test_the_text_has_the_steps_that_ran_and_cites_each():
     for words in ("78 parcels", "three layers", "referenced to the average"):
         assert words in text
     assert len(cited_in(text)) == len(re.findall(r", \d{4}[);]", text)) == 7
-    assert "beamformer" not in sources_text(config(methods=["nmf", "gp"]), done)
+    assert "beamformer" not in sources_text(config(), done, uses_parcels=False)
     plain = cleaning_text(config(space="channels"), [SOUND], 0)
     assert not cited_in(plain)
     assert "average" not in plain
@@ -92,7 +92,7 @@ def test_versions_are_those_that_made_the_files(tmp_path):
 def test_every_work_that_the_text_can_cite_is_listed_in_order():
     sources = Path(references.__file__).parents[2].rglob("*.*")
     texts = (p for p in sources if p.suffix == ".py" and {"report", "workflow"} & set(p.parts[-3:]))
-    code = " ".join(path.read_text() for path in texts if path.name != "references.py")
+    code = " ".join(path.read_text() for path in texts)
     text = re.sub(r'"\s+f?"', "", code)  # joins the lines of a string
     citations = set(re.findall(r"(?<=[(;]) ?([A-Z][\w .]+, \d{4})(?=[);])", text))
     assert len(citations) > 15

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eigenrhythm.analyses.agreement.matching import Criteria, Oscillation, count_matches
+from eigenrhythm.analyses.agreement.matching import Criteria, count_matches
+from eigenrhythm.pipeline.rhythms import Oscillation
 
 N_CONTROLS = 20  # of each kind, for each recording
 
@@ -19,8 +20,12 @@ class Found:
     by_method: dict[str, list[Oscillation]]
 
     def on(self, method: str, channels: list[str]) -> list[Oscillation]:
-        columns = [self.channels.index(name) for name in channels]
-        return [replace(each, power=each.power[columns]) for each in self.by_method[method]]
+        return on_channels(self.by_method[method], self.channels, channels)
+
+
+def on_channels(found: list[Oscillation], own: list[str], kept: list[str]) -> list[Oscillation]:
+    columns = [own.index(name) for name in kept]
+    return [replace(each, power=each.power[columns]) for each in found]
 
 
 def expected_with_shuffled_maps(

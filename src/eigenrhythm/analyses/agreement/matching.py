@@ -7,33 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from eigenrhythm.core.signal import Array
-
-MIN_CHANNELS = 5  # with fewer, unrelated maps often correlate almost perfectly
-_FLAT = 1e-9  # a map's spread, as a share of its size
-
-
-@dataclass(frozen=True, eq=False)
-class Oscillation:
-    label: int | str  # as the method's own table names it
-    frequency: float  # Hz
-    decay_time: float  # seconds for the amplitude to fall to 1/e
-    power: Array  # by channel or parcel, in any unit
-    doubt: str = ""  # why it is not taken for a rhythm
-
+from eigenrhythm.pipeline.rhythms import Oscillation
+from eigenrhythm.stats.similar_maps import MIN_CHANNELS, map_correlation
 
 Rhythm = dict[str, Oscillation]  # by method
-
-
-def map_correlation(first: Array, second: Array) -> float:
-    """Pearson's r. NaN if the maps have too few channels, or one is flat or missing."""
-    maps = np.array([first, second], float)
-    if maps.shape[1] < MIN_CHANNELS or not np.isfinite(maps).all():
-        return np.nan
-    centred = maps - maps.mean(axis=1, keepdims=True)
-    spread = np.linalg.norm(centred, axis=1)
-    if (spread <= _FLAT * np.linalg.norm(maps, axis=1)).any():
-        return np.nan
-    return float(np.clip((centred[0] / spread[0]) @ (centred[1] / spread[1]), -1, 1))
 
 
 @dataclass(frozen=True)

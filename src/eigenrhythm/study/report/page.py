@@ -10,11 +10,11 @@ from eigenrhythm.core.errors import warn
 from eigenrhythm.core.files import read_json, write_text
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.pipeline.job import Job
-from eigenrhythm.pipeline.report import references
+from eigenrhythm.pipeline.report.words import paragraph
 from eigenrhythm.pipeline.result_tables import Row, read_table
 from eigenrhythm.stages.sources.workflow.coregistration import coregistration_paths
 from eigenrhythm.study.parts import named
-from eigenrhythm.study.report import attention, overview, quality, recording_charts
+from eigenrhythm.study.report import attention, overview, quality, recording_charts, references
 from eigenrhythm.study.report.component_charts import component_shapes
 from eigenrhythm.study.report.derivative import describe_folder
 from eigenrhythm.study.report.rendering import PACKINGS, PAGES, page_path, renderer
@@ -77,7 +77,7 @@ def _paper(job: Job, output: Path, recordings: list[Row], methods: dict[str, Any
     )
     first = {
         "Recordings and cleaning": cleaning_text(config, recordings, len(settings["excluded"])),
-        "Source reconstruction": sources_text(config, recordings),
+        "Source reconstruction": sources_text(config, recordings, settings["uses_parcels"]),
     }
     last = {"Software": f"{software} The random seed was {config['seed']}."}
     own = {method["title"]: method["methods_text"] for method in methods.values()}
@@ -94,7 +94,8 @@ def _front_page(output: Path, content: dict[str, Any]) -> str:
         page = renderer("report.html", output, output, packing)(content, packed=bool(packing))
         if len(page.encode()) < MAX_BYTES:
             return page
-    warn("The report is over 15 MB, and may be slow to open. Name fewer events in hmm.events.")
+    advice = (part.report.to_shrink for part in named(list(content["methods"])) if part.report)
+    warn(paragraph("The report is over 15 MB, and may be slow to open.", *advice))
     return page
 
 

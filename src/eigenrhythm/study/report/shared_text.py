@@ -99,7 +99,7 @@ def _filters(asked: dict[str, Any]) -> str:
     return f"resampled to {asked['sfreq']:g} Hz{filtered}"
 
 
-def sources_text(config: dict[str, Any], recordings: list[Row]) -> str:
+def sources_text(config: dict[str, Any], recordings: list[Row], uses_parcels: bool = True) -> str:
     """Results from before the cortex's head was recorded leave the anatomy unnamed."""
     notes = [each.get("head") or each.get("surface_head", "") for each in recordings]
     heads = Counter(text for note in notes for key, text in _HEADS.items() if note.startswith(key))
@@ -120,13 +120,8 @@ def sources_text(config: dict[str, Any], recordings: list[Row]) -> str:
         on_template
         and "eeg" in kinds
         and "The template's outer skull was approximated from its inner skull and scalp.",
-        _uses_parcels(config) and _parcels_text(config, sum("The noise is" in n for n in notes)),
+        uses_parcels and _parcels_text(config, sum("The noise is" in n for n in notes)),
     )
-
-
-def _uses_parcels(config: dict[str, Any]) -> bool:
-    methods = set(config["methods"])
-    return bool(methods - {"nmf", "gp"}) or ("gp" in methods and config["gp"]["space"] == "parcels")
 
 
 def _parcels_text(config: dict[str, Any], n_with_noise: int) -> str:

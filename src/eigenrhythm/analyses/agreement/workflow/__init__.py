@@ -15,7 +15,7 @@ PART = Part(
     keys=(Key("agreement", config.Agreement, "Matching of rhythms between methods."),),
     steps=(
         Step("agreement", 2, late("steps:match_rhythms")),
-        Step("agreement_figures", 1, late("figures:draw_agreement")),
+        Step("agreement_figures", 1, late("figures:draw_agreement"), seconds=3),
     ),
     settings=plan.settings,
     wanted=plan.wanted,

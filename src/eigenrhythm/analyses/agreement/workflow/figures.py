@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from eigenrhythm.analyses.agreement.workflow.plan import MATCHED_METHODS
+from eigenrhythm.analyses.agreement.workflow.declared import Declared
 from eigenrhythm.figures.style import FLAGGED, OTHER, RHYTHM, label_rows, new_figure, save, tidy
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import names_of
@@ -29,7 +29,7 @@ def draw_agreement(job: Job) -> None:
     if len(rhythms):
         save(_rhythms_figure(job, rhythms), folder / "rhythms.png")
     if (rhythms["n_methods"] > 1).any():
-        ran = [method for method in MATCHED_METHODS if method in job.settings["methods"]]
+        ran = list(Declared.by(job.settings["methods"]).matched)
         save(_estimates_figure(rhythms, ran), folder / "estimates.png")
 
 
@@ -39,7 +39,8 @@ def _rhythms_figure(job: Job, rhythms: pd.DataFrame) -> Figure:
     figure = new_figure(8, 1.4 + 0.2 * min(len(names), _MAX_LABELS))
     axes, size = figure.subplots(), 24 if len(names) <= _MAX_LABELS else 5
     for count, some in rhythms.groupby("n_methods"):
-        axes.scatter(some["frequency_hz"], row[some.index], s=size, **_STYLES[count])
+        style = _STYLES.get(count, _STYLES[3] | {"label": f"{count} methods", "marker": "s"})
+        axes.scatter(some["frequency_hz"], row[some.index], s=size, **style)
     label_rows(axes.yaxis, names, _MAX_LABELS, 8)
     axes.set_ylim(len(names) - 0.3, -0.7)
     axes.set_xlim(left=0)

@@ -1,48 +1,42 @@
-"""The spectrum's alpha peak beside each method's strongest alpha rhythm."""
+"""One method's alpha peak beside each other's strongest alpha rhythm."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from eigenrhythm.analyses.agreement.matching import Oscillation
-from eigenrhythm.core.bands import within
-from eigenrhythm.core.peaks import search_range
-from eigenrhythm.core.storage import settings_of
+from eigenrhythm.core.bands import Band, within
 from eigenrhythm.pipeline.result_tables import Row
+from eigenrhythm.pipeline.rhythms import Oscillation
 from eigenrhythm.stats.estimate import ESTIMATED, NotEstimatedError
 
-SPECTRUM = "spectrum"
 
-
-def peak_rows(spectrum: xr.Dataset, rhythms: dict[str, list[Oscillation]]) -> Iterator[Row]:
+def peak_rows(
+    name: str, peak: float, searched: Band, rhythms: dict[str, list[Oscillation]]
+) -> Iterator[Row]:
     """The strongest is compared: the nearest of several would agree by chance."""
-    peak = spectrum["overall_peak_hz"].item()
-    searched = search_range(settings_of(spectrum)["bands"]["alpha"])
     for method, found in rhythms.items():
         alpha = [each for each in found if within(each.frequency, searched)]
         frequency = max(alpha, key=lambda each: each.power.sum()).frequency if alpha else np.nan
         yield {
             "method": method,
-            "spectrum_peak_hz": peak,
+            f"{name}_peak_hz": peak,
             "frequency_hz": frequency,
             "difference_hz": frequency - peak,
             "n_rhythms": len(alpha),
         }
 
 
-def peak_pairs(rows: list[Row], tolerance: float) -> Iterator[Row]:
+def peak_pairs(name: str, rows: list[Row], tolerance: float) -> Iterator[Row]:
     """A row of the table of agreement for each method. It counts recordings."""
+    column = f"{name}_peak_hz"
     for method, own in pd.DataFrame(rows).groupby("method", sort=False) if rows else []:
-        row: Row = {"first": SPECTRUM, "second": method}
-        row |= {"n_first": own["spectrum_peak_hz"].count(), "n_second": own["frequency_hz"].count()}
+        row: Row = {"first": name, "second": method}
+        row |= {"n_first": own[column].count(), "n_second": own["frequency_hz"].count()}
         if (both := own.dropna(subset="difference_hz")).empty:
             yield row | {"status": str(NotEstimatedError("no recording has both"))}
             continue
-        peaks, found, people = (
-            both[c].to_numpy() for c in ("spectrum_peak_hz", "frequency_hz", "subject")
-        )
+        peaks, found, people = (both[c].to_numpy() for c in (column, "frequency_hz", "subject"))
         near, others = np.abs(peaks[:, None] - found) <= tolerance, people[:, None] != people
         yield row | {
             "n_compared": len(both),

@@ -4,18 +4,19 @@ import math
 from typing import Any
 
 from eigenrhythm.analyses.agreement import matching
-from eigenrhythm.analyses.agreement.matching import Criteria, Oscillation, Rhythm
-from eigenrhythm.analyses.agreement.workflow.plan import LINKED_METHODS, MATCHED_METHODS
+from eigenrhythm.analyses.agreement.matching import Criteria, Rhythm
+from eigenrhythm.analyses.agreement.workflow.declared import Declared
 from eigenrhythm.core.bands import BANDS, Band, band_names
 from eigenrhythm.pipeline.result_tables import Row
+from eigenrhythm.pipeline.rhythms import Oscillation, Oscillations
 
 FOUND, NOT_RUN = "found", "not run"
-_LABELS = {"sse": "sse_mode", "oca": "oca_oscillator", "gp": "gp_component"}
 
 
 def rhythm_rows(
     rhythms: list[Rhythm],
     found: dict[str, list[Oscillation]],
+    declared: Declared,
     channels: list[str],
     criteria: Criteria,
     ranges: dict[str, Any],
@@ -24,27 +25,28 @@ def rhythm_rows(
     """`ranges` are the frequencies searched by each method that does not search them all."""
     rows = []
     for number, rhythm in enumerate(rhythms, 1):
-        row = {"rhythm": number, "note": _blend(rhythm, rhythms)}
+        spanning = (method for method in rhythm if declared.matched[method].may_span)
+        blends = filter(None, (_blend(method, rhythm, rhythms) for method in spanning))
+        row = {"rhythm": number, "note": "; ".join(blends)}
         row |= _shared_columns(rhythm, channels, bands)
-        for method in MATCHED_METHODS:
-            row |= _method_columns(method, rhythm, found, criteria, ranges)
-        rows.append(row | {f"{method}_status": NOT_RUN for method in LINKED_METHODS})
+        for method, own in declared.matched.items():
+            row |= _method_columns(method, own, rhythm, found, criteria, ranges)
+        rows.append(row | {f"{method}_status": NOT_RUN for method in declared.linked})
     return rows
 
 
-def _blend(rhythm: Rhythm, rhythms: list[Rhythm]) -> str:
-    """One GP oscillator fitted to two close rhythms lies between them, and decays too fast."""
-    if "gp" not in rhythm:
-        return ""
-    centre, width = rhythm["gp"].frequency, 1 / (math.pi * rhythm["gp"].decay_time)
+def _blend(method: str, rhythm: Rhythm, rhythms: list[Rhythm]) -> str:
+    """One oscillator fitted to two close rhythms lies between them, and decays too fast."""
+    centre, width = rhythm[method].frequency, 1 / (math.pi * rhythm[method].decay_time)
     others = [
         str(number)
         for number, other in enumerate(rhythms, 1)
-        if "gp" not in other and abs(matching.frequency_of(other) - centre) <= width
+        if method not in other and abs(matching.frequency_of(other) - centre) <= width
     ]
     if not others:
         return ""
-    return f"GP's peak also covers rhythm {', '.join(others)}, so its decay time may be too short"
+    covers = f"{method.upper()}'s peak also covers rhythm {', '.join(others)}"
+    return f"{covers}, so its decay time may be too short"
 
 
 def _shared_columns(rhythm: Rhythm, channels: list[str], bands: dict[str, Band]) -> Row:
@@ -61,6 +63,7 @@ def _shared_columns(rhythm: Rhythm, channels: list[str], bands: dict[str, Band])
 
 def _method_columns(
     method: str,
+    declared: Oscillations,
     rhythm: Rhythm,
     found: dict[str, list[Oscillation]],
     criteria: Criteria,
@@ -70,14 +73,14 @@ def _method_columns(
         return {f"{method}_status": NOT_RUN}
     if method in rhythm:
         return {
-            _LABELS[method]: rhythm[method].label,
+            declared.label_column: rhythm[method].label,
             f"{method}_frequency_hz": rhythm[method].frequency,
             f"{method}_decay_time_s": rhythm[method].decay_time,
             f"{method}_status": FOUND,
         }
     frequency = matching.frequency_of(rhythm)
     if method in ranges and not any(low <= frequency <= high for low, high in ranges[method]):
-        reason = "outside " + ("gp.oscillators" if method == "gp" else "sse.band")
+        reason = f"outside {declared.searched_by}"
     elif not found[method]:
         reason = "its oscillators are absent"
     else:

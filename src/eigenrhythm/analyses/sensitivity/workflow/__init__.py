@@ -19,14 +19,14 @@ PART = Part(
             "Eigenmodes again with other settings, to see how much the findings depend on them.",
         ),
     ),
+    check=plan.check,
     steps=(
         Step("sensitivity_signal", 1, late("variants:make_signal")),
-        Step("sensitivity_fit", 1, late("variants:fit_variant")),
+        Step("sensitivity_fit", 1, late("variants:fit_variant"), seconds=plan.usual_fit_seconds),
         Step("sensitivity", 2, late("compare:compare_variants")),
-        Step("sensitivity_figures", 2, late("figures:draw_sensitivity")),
+        Step("sensitivity_figures", 2, late("figures:draw_sensitivity"), seconds=3),
     ),
     settings=plan.settings,
-    check=plan.check,
     wanted=plan.wanted,
     report=Report(plan.report_inputs, late("report:context")),
 )

@@ -1,30 +1,29 @@
 """Its files in a study, and the settings and inputs of its steps."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from eigenrhythm.analyses.agreement.workflow.config import Agreement
+from eigenrhythm.analyses.agreement.workflow.declared import checksums, method_named
 from eigenrhythm.analyses.sensitivity.workflow.config import Sensitivity
-from eigenrhythm.methods.sse.workflow import plan as sse
-from eigenrhythm.methods.sse.workflow.config import SSE, Group
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.config import Settings
+from eigenrhythm.pipeline.part import Part
 from eigenrhythm.pipeline.plan import Plan
+from eigenrhythm.pipeline.rhythms import MAIN, Sweep
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.cleaning.workflow.plan import decisions_file
 from eigenrhythm.stages.sources.workflow.config import Sources
 
 COLUMNS = [Path(__file__).with_name("columns.tsv")]
 SIGNAL = "{recording}_desc-{rate}_signal.nc"
-FIT = "{recording}_desc-{variant}_sse.nc"
 RECORDINGS = "group/sensitivity_recordings.tsv"
 VARIANTS = "group/sensitivity_variants.tsv"
 FIGURES = "group/figures/sensitivity"
 RATE_PATTERN, VARIANT_PATTERN = r"rate[0-9p]+", r"order[0-9]+rate[0-9p]+(orthogonal|parcels)?"
-
-MAIN = "main"
 
 
 @dataclass(frozen=True)
@@ -38,17 +37,34 @@ class Variant:
         return "rate" + repr(float(self.sfreq)).removesuffix(".0").replace(".", "p")
 
 
+def swept(methods: Iterable[str]) -> tuple[Part, Sweep]:
+    """The first of these methods that declares a sweep."""
+    return next((part, part.sweep) for part in map(method_named, methods) if part.sweep)
+
+
+def _sweep(config: Settings) -> Sweep:
+    return swept(config.all_methods)[1]
+
+
+def main_fit(config: Settings) -> str:
+    return _sweep(config).fit
+
+
+def variant_fit(config: Settings) -> str:
+    return main_fit(config).replace("{recording}", "{recording}_desc-{variant}")
+
+
 def main_variant(config: Settings) -> Variant:
     orthogonalized = config.space == "sources" and config.section(Sources).orthogonalize
-    return Variant(config.section(SSE).order, config.section(Preprocess).sfreq, orthogonalized)
+    return Variant(_sweep(config).order(config), config.section(Preprocess).sfreq, orthogonalized)
 
 
 def variants(config: Settings) -> dict[str, Variant]:
     """By the name in their files, without the main analysis."""
     asked, main = config.section(Sensitivity), main_variant(config)
     grid = product(sorted({main.sfreq, *asked.sfreqs}), sorted({main.order, *asked.orders}))
-    swept = (Variant(order, sfreq, main.orthogonalized) for sfreq, order in grid)
-    named = {f"order{each.order}{each.rate}": each for each in swept if each != main}
+    crossed = (Variant(order, sfreq, main.orthogonalized) for sfreq, order in grid)
+    named = {f"order{each.order}{each.rate}": each for each in crossed if each != main}
     if asked.orthogonalization:
         name = f"order{main.order}{main.rate}{'parcels' if main.orthogonalized else 'orthogonal'}"
         named[name] = Variant(main.order, main.sfreq, not main.orthogonalized)
@@ -58,27 +74,17 @@ def variants(config: Settings) -> dict[str, Variant]:
 def check(config: Settings) -> None:
     if config.section(Sensitivity) == Sensitivity():
         return
-    if "sse" not in config.methods:
-        raise ValueError("sensitivity repeats the eigenmode analysis. Add sse to methods.")
+    part, sweep = swept(config.all_methods)
+    if part.name not in config.methods:
+        raise ValueError(f"sensitivity repeats {sweep.words}. Add {part.name} to methods.")
     if config.section(Sensitivity).orthogonalization and config.space != "sources":
         raise ValueError("sensitivity.orthogonalization needs space: sources.")
     if not variants(config):
         raise ValueError(
             "sensitivity names only the main order and rate. Add others, or remove it."
         )
-    lowest = max(config.section(Preprocess).highpass or 0, (config.section(SSE).band or (0, 0))[0])
     for each in variants(config).values():
-        if lowest >= each.sfreq / 2:
-            raise ValueError(
-                f"sensitivity.sfreqs must be above {2 * lowest:g} Hz, twice the lower edge of "
-                "preprocess.highpass and sse.band."
-            )
-        if round(config.section(SSE).epoch_duration * each.sfreq) < 2 * each.order:
-            raise ValueError(
-                f"sensitivity asks for order {each.order} at {each.sfreq:g} Hz, which needs an "
-                f"sse.epoch_duration of at least {2 * each.order / each.sfreq:.3g} s. Raise that, "
-                "or leave out the order or the rate."
-            )
+        sweep.check(config, each.order, each.sfreq)
 
 
 def wanted(study: Plan) -> bool:
@@ -118,35 +124,43 @@ def signal_of(study: Plan, wildcards: Any) -> str:
 
 def fit_seconds(config: Settings) -> float:
     """To allow for each MB of signal, at the highest order."""
-    highest = max([config.section(SSE).order, *config.section(Sensitivity).orders])
-    return 5 + sse.null_seconds(config.section(SSE).model_copy(update={"order": highest}))
+    highest = max([main_variant(config).order, *config.section(Sensitivity).orders])
+    return _sweep(config).seconds_per_input(config, highest)
+
+
+def usual_fit_seconds(config: Settings) -> float:
+    """Those of the longest of the steps that it repeats."""
+    part, sweep = swept(config.all_methods)
+    return max(step.usual_seconds(config) for step in part.steps if step.name in sweep.steps)
 
 
 def fits(study: Plan) -> list[str]:
     """Each variant's, for all recordings in turn."""
     pairs = product(variants(study.config), study.recordings)
-    return [FIT.format(recording=stem, variant=name) for name, stem in pairs]
+    return [variant_fit(study.config).format(recording=stem, variant=name) for name, stem in pairs]
 
 
 def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
-    config = study.config
+    config, (part, sweep) = study.config, swept(study.config.all_methods)
+    own: dict[str, Any] = {"methods": [part.name]}
     match step:
         case "sensitivity_signal":
             return {"steps": _signal_steps(study, wildcards)}
         case "sensitivity_fit":
             order = variants(config)[wildcards["variant"]].order
-            steps = {name: _versioned(study, name, wildcards) for name in ("mvar", "null", "modes")}
-            return {"steps": {name: each | {"order": order} for name, each in steps.items()}}
+            steps = {name: _versioned(study, name, wildcards) for name in sweep.steps}
+            return own | {"steps": {name: each | {"order": order} for name, each in steps.items()}}
         case "sensitivity_figures":
-            return {"bands": study.bands}
+            return own | {"bands": study.bands, "code": checksums(part, sweep.page.figure)}
         case "sensitivity":
             every = {MAIN: main_variant(config)} | variants(config)
-            return {
+            return own | {
+                "code": checksums(part, sweep.read, sweep.compare),
                 "recordings": study.entities(),
                 "variants": [{"name": name, **asdict(each)} for name, each in every.items()],
                 "bands": study.bands,
                 "criteria": config.section(Agreement).model_dump(),
-                **config.section(Group).model_dump(include={"n_components", "normalize_networks"}),
+                **sweep.settings(config),
             }
     return {}
 

@@ -6,29 +6,21 @@ from typing import Any
 import pandas as pd
 
 from eigenrhythm.analyses.sensitivity.workflow.figures import variant_labels
-from eigenrhythm.analyses.sensitivity.workflow.plan import MAIN
+from eigenrhythm.analyses.sensitivity.workflow.plan import swept
 from eigenrhythm.core.grouping import by_kind
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import names_of, prose
-from eigenrhythm.pipeline.report.words import count
 from eigenrhythm.pipeline.result_tables import read_table
+from eigenrhythm.pipeline.rhythms import MAIN, Sweep
 from eigenrhythm.stats.estimate import ESTIMATED
-
-_HEADERS = {
-    "label": "Variant",
-    "n_modes": "Significant modes",
-    "n_found_again": "Main modes found again",
-    "iaf_hz": "Alpha frequency (Hz)",
-    "alpha_damping_time_s": "Alpha damping time (s)",
-    "status": "Status",
-}
 
 
 def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     fits, variants = map(
         read_table, (job.input.sensitivity_recordings, job.input.sensitivity_variants)
     )
-    labels = variant_labels(variants)
+    sweep, labels = swept(job.settings["methods"])[1], variant_labels(variants)
+    headers = {"label": "Variant", **sweep.page.recording_columns, "status": "Status"}
     fits, variants = (each.assign(label=each["variant"].map(labels)) for each in (fits, variants))
     fits["name"] = names_of(job, fits)
     lost = fits[fits["status"] != ESTIMATED]
@@ -36,15 +28,16 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     return {
         "title": "Sensitivity to settings",
         **prose(
-            _findings(variants[variants["variant"] != MAIN], len(lost), len(phenotypes)),
-            _methods_text(variants),
+            _findings(sweep, variants[variants["variant"] != MAIN], len(lost), len(phenotypes)),
+            _methods_text(sweep, variants),
         ),
         "recording_figures": [],
         "recording_caption": "",
         "recording_tables": {
-            name: rows[list(_HEADERS)].round(3).rename(columns=_HEADERS).reset_index(drop=True)
+            name: rows[list(headers)].round(3).rename(columns=headers).reset_index(drop=True)
             for name, rows in fits.groupby("name")
         },
+        "page": sweep.page,
         "figures": Path(job.input.sensitivity_figures),
         "variants": variants.to_dict("records"),
         "lost": [
@@ -57,27 +50,8 @@ def context(job: Job, phenotypes: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _findings(others: pd.DataFrame, n_lost: int, n_recordings: int) -> list[str]:
-    findings, by_label = [], others.set_index("label")
-    if len(shift := by_label["iaf_largest_difference_hz"].dropna()):
-        findings.append(
-            f"Over {count(len(shift), 'other setting')} of the eigenmode analysis, a recording's "
-            f"alpha modes moved by at most {shift.max():.2f} Hz ({shift.idxmax()})."
-        )
-    if len(share := by_label["share_found_again"].dropna()):
-        least = f"With {share.idxmin()}, the fewest of the main modes were found again: "
-        every = "Each other setting found all of the main modes again."
-        findings.append(f"{least}{share.min():.1%}." if share.min() < 1 else every)
-    if len(ratio := by_label["alpha_damping_ratio"].dropna()):
-        findings.append(
-            f"In the median, alpha damping times were {ratio.min():.2f} to {ratio.max():.2f} times "
-            "the main ones."
-        )
-    if len(r := by_label["alpha_network_similarity"].dropna()):
-        findings.append(
-            f"The group's mean alpha network correlated with the main one at r = {r.min():.2f} at "
-            "worst."
-        )
+def _findings(sweep: Sweep, others: pd.DataFrame, n_lost: int, n_recordings: int) -> list[str]:
+    findings = sweep.page.findings.load()(others.set_index("label"))
     if n_lost:
         findings.append(
             f"{n_lost} of {len(others) * n_recordings} fits with other settings were not "
@@ -88,7 +62,7 @@ def _findings(others: pd.DataFrame, n_lost: int, n_recordings: int) -> list[str]
     ]
 
 
-def _methods_text(variants: pd.DataFrame) -> str:
+def _methods_text(sweep: Sweep, variants: pd.DataFrame) -> str:
     changes = []
     for column, name, unit in (
         ("order", "model orders", ""),
@@ -102,8 +76,7 @@ def _methods_text(variants: pd.DataFrame) -> str:
         parts.append("with and without orthogonalisation at the main order and rate")
     again = " Each rate was processed afresh from the recording."
     return (
-        f"The eigenmode analysis was run {', and '.join(parts)} (Quinn et al., 2021)."
-        f"{again if variants['sfreq_hz'].nunique() > 1 else ''} Each variant had its own "
-        "permutation test, and was compared with the main analysis of the same recordings in its "
-        "significant modes, alpha frequency, alpha damping time and group networks."
+        f"{sweep.words[0].upper()}{sweep.words[1:]} was run {', and '.join(parts)} "
+        f"({sweep.page.source}).{again if variants['sfreq_hz'].nunique() > 1 else ''} "
+        f"{sweep.page.compared}"
     )

@@ -14,6 +14,7 @@ from typing import Any
 
 import xarray as xr
 
+from eigenrhythm.analyses.sensitivity.workflow.plan import swept
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.pipeline import paths
@@ -32,10 +33,10 @@ def make_signal(job: Job) -> None:
 
 def fit_variant(job: Job) -> None:
     if (stored := read_dataset(job.input.signal)).attrs["kind"] == NOT_ESTIMATED:
-        _write_status(job, job.output.sse, stored.attrs["status"])
+        _write_status(job, job.output.fit, stored.attrs["status"])
         return
     del stored  # the steps read it for themselves
-    _attempt(job, job.output.sse, _sse_steps)
+    _attempt(job, job.output.fit, _fit_steps)
 
 
 def _attempt(job: Job, path: str, steps: Callable[[Job, str], None]) -> None:
@@ -63,13 +64,13 @@ def _as_step(job: Job, name: str, inputs: dict[str, Any], **outputs: Any) -> Job
     return replace(job, input=files[0], output=files[1], settings=settings)
 
 
-def _sse_steps(job: Job, folder: str) -> None:
-    from eigenrhythm.methods.sse.workflow import steps as eigenmodes
-
-    files = {"signal": job.input.signal, "mvar": f"{folder}/mvar.nc", "null": f"{folder}/null.nc"}
-    eigenmodes.fit_mvar(_as_step(job, "mvar", files, mvar=files["mvar"]))
-    eigenmodes.permute(_as_step(job, "null", files, null=files["null"]))
-    eigenmodes.find_modes(_as_step(job, "modes", files, sse=job.output.sse))
+def _fit_steps(job: Job, folder: str) -> None:
+    part, sweep = swept(job.settings["methods"])
+    work = {step.name: step.work for step in part.steps}
+    files = {output: f"{folder}/{output}.nc" for output in sweep.steps.values()}
+    files |= {list(files)[-1]: job.output.fit, "signal": job.input.signal}
+    for name, output in sweep.steps.items():
+        work[name].load()(_as_step(job, name, files, **{output: files[output]}))
 
 
 def _signal_steps(job: Job, folder: str) -> None:

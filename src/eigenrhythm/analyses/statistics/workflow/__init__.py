@@ -23,7 +23,7 @@ PART = Part(
         Step("bayes", 2, late("bayes:compare_models")),
         Step("questions", 2, late("questions:answer_questions")),
         Step("reliability", 2, late("reliability:assess_repeats")),
-        Step("statistics_figures", 2, late("figures:draw_statistics")),
+        Step("statistics_figures", 2, late("figures:draw_statistics"), seconds=3),
     ),
     settings=plan.settings,
     wanted=plan.wanted,

@@ -2,23 +2,12 @@
 
 from pathlib import Path
 
-from eigenrhythm.methods.gp.workflow import config, plan, results
+from eigenrhythm.methods.gp.workflow import config, plan, quality, results, rhythms
+from eigenrhythm.pipeline.foresight import Cost, Foresight
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
-from eigenrhythm.pipeline.report.checks import Check
 
 late = within(__name__)
-
-_CHECKS = (
-    Check(
-        "gp_goodness_of_fit",
-        "Decomposition misfit",
-        ".2f",
-        "The goodness of fit to the autocovariance; 0 is perfect.",
-        "high",
-        0.15,
-    ),
-)
 
 
 PART = Part(
@@ -26,18 +15,21 @@ PART = Part(
     "method",
     Path(__file__).parent,
     keys=(Key("gp", config.GP, "Gaussian-process decomposition."),),
+    check=plan.check,
+    foresight=Foresight(cost=lambda chosen, load: Cost(5.0, 3.4)),
     steps=(
-        Step("gp", 2, late("steps:decompose")),
-        Step("gp_figure", 2, late("figures:draw_recording")),
+        Step("gp", 2, late("steps:decompose"), seconds=3, group="cortex"),
+        Step("gp_figure", 2, late("figures:draw_recording"), group="cortex"),
         Step("gp_contrast", 2, late("contrast:contrast_person")),
         Step("gp_group", 2, late("group:combine_contrasts")),
-        Step("gp_group_figures", 2, late("figures:draw_group")),
+        Step("gp_group_figures", 2, late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,
+    on_cortex=lambda chosen: chosen.section(config.GP).space == "cortex",
     keeps=plan.keeps,
-    check=plan.check,
     results=results.RESULTS,
+    rhythms=rhythms.RHYTHMS,
     tables=Tables(plan.table_inputs, late("tables:contribution"), plan.TABLES),
     restore=late(".estimator:restore"),
-    report=Report(plan.report_inputs, late("report:context"), _CHECKS),
+    report=Report(plan.report_inputs, late("report:context"), quality.CHECKS),
 )

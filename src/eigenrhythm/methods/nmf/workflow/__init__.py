@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from eigenrhythm.methods.nmf.workflow import config, plan, results
+from eigenrhythm.methods.nmf.workflow import config, plan, results, rhythms
+from eigenrhythm.pipeline.foresight import Cost, Foresight
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
 
@@ -13,15 +14,18 @@ PART = Part(
     "method",
     Path(__file__).parent,
     keys=(Key("nmf", config.NMF, "Cortical generators of alpha, by factorising source power."),),
+    check=plan.check,
+    foresight=Foresight(cost=lambda chosen, load: Cost(3.5, 2.2)),
     steps=(
-        Step("nmf_power", 2, late("power:write_power")),
+        Step("nmf_power", 2, late("power:write_power"), seconds=3, group="cortex"),
         Step("nmf", 2, late("generators:find_generators")),
         Step("nmf_maps", 2, late("generators:export_maps")),
-        Step("nmf_figures", 3, late("figures:draw_group")),
+        Step("nmf_figures", 3, late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,
-    check=plan.check,
+    on_cortex=lambda chosen: True,
     results=results.RESULTS,
+    rhythms=rhythms.RHYTHMS,
     tables=Tables(plan.table_inputs, late("tables:contribution"), plan.TABLES),
     restore=late(".estimator:restore"),
     report=Report(plan.report_inputs, late("report:context")),

@@ -1,24 +1,13 @@
 """Oscillation component analysis in a study."""
 
-import math
 from pathlib import Path
 
-from eigenrhythm.methods.oca.workflow import config, plan, results
+from eigenrhythm.methods.oca.workflow import config, plan, quality, results, rhythms
+from eigenrhythm.pipeline.foresight import Cost, Foresight
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
-from eigenrhythm.pipeline.report.checks import Check
 
 late = within(__name__)
-
-_CHECKS = (
-    Check(
-        "oca_n_unconverged",
-        "Unconverged oscillator models",
-        ".0f",
-        "Fits that reached oca.max_iter. Any is flagged.",
-        limits=(-math.inf, 1),
-    ),
-)
 
 
 PART = Part(
@@ -26,18 +15,20 @@ PART = Part(
     "method",
     Path(__file__).parent,
     keys=(Key("oca", config.OCA, "Oscillation component analysis."),),
+    check=plan.check,
+    foresight=Foresight(cost=lambda chosen, load: Cost(6.0, 1.7)),
     steps=(
-        Step("oca", 2, late("steps:fit_oca")),
-        Step("oca_summary", 2, late("steps:summarise_oca")),
-        Step("oca_figure", 3, late("figures:draw_recording")),
-        Step("oca_group_figures", 3, late("figures:draw_group")),
+        Step("oca", 2, late("steps:fit_oca"), seconds=3, group="oca"),
+        Step("oca_summary", 2, late("steps:summarise_oca"), group="oca"),
+        Step("oca_figure", 3, late("figures:draw_recording"), group="oca"),
+        Step("oca_group_figures", 3, late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,
-    check=plan.check,
     results=results.RESULTS,
+    rhythms=rhythms.RHYTHMS,
     tables=Tables(
         plan.table_inputs, late("tables:contribution"), plan.TABLES, late("tables:compare")
     ),
     restore=late(".estimator:restore"),
-    report=Report(plan.report_inputs, late("report:context"), _CHECKS),
+    report=Report(plan.report_inputs, late("report:context"), quality.CHECKS),
 )

@@ -21,11 +21,17 @@ REGRESSION = "group/sse_regression.tsv"
 FIGURES = "group/figures/sse"
 
 TABLES = {"modes": MODES}
+_MAX_NULL_THREADS = 8
 
 
 def null_seconds(sse: SSE) -> float:
     """To allow for each MB of signal: about three times what 306 channels take."""
     return 0.04 * sse.n_permutations * max(1, sse.order / 12) ** 2
+
+
+def null_threads(study: Plan, cores: int | None) -> int:
+    """Recordings side by side use cores better than processes within one do."""
+    return max(1, min((cores or 1) // len(study.recordings), _MAX_NULL_THREADS))
 
 
 def check(config: Settings) -> None:

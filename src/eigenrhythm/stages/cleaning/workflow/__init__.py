@@ -4,7 +4,7 @@ from pathlib import Path
 
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Step
-from eigenrhythm.stages.cleaning.workflow import config, plan
+from eigenrhythm.stages.cleaning.workflow import config, foresight, plan
 
 late = within(__name__)
 
@@ -13,8 +13,9 @@ PART = Part(
     "stage",
     Path(__file__).parent,
     keys=(Key("preprocess", config.Preprocess, "Cleaning of each recording."),),
+    foresight=foresight.FORESIGHT,
     steps=(
-        Step("decompose", 1, late("decompose:decompose_session")),
+        Step("decompose", 1, late("decompose:decompose_session"), seconds=3),
         Step("clean", 3, late("steps:clean_recording")),
     ),
     settings=plan.settings,

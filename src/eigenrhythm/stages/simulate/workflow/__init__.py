@@ -4,7 +4,7 @@ from pathlib import Path
 
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Step
-from eigenrhythm.stages.simulate.workflow import config, plan
+from eigenrhythm.stages.simulate.workflow import config, foresight, plan
 
 late = within(__name__)
 
@@ -20,8 +20,9 @@ PART = Part(
             "optional",
         ),
     ),
+    foresight=foresight.FORESIGHT,
     steps=(
-        Step("simulate", 1, late("steps:simulate_recording")),
+        Step("simulate", 1, late("steps:simulate_recording"), seconds=3),
         Step("truth", 1, late("steps:write_truth")),
     ),
     settings=plan.settings,

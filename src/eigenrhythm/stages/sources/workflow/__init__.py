@@ -4,7 +4,7 @@ from pathlib import Path
 
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Step
-from eigenrhythm.stages.sources.workflow import config, plan
+from eigenrhythm.stages.sources.workflow import config, foresight, plan
 
 late = within(__name__)
 
@@ -13,15 +13,16 @@ PART = Part(
     "stage",
     Path(__file__).parent,
     keys=(Key("sources", config.Sources, "The source model, used with space: sources."),),
+    foresight=foresight.FORESIGHT,
     steps=(
-        Step("anatomy", 1, late("sensors_to_sources:build_anatomy")),
+        Step("anatomy", 1, late("sensors_to_sources:build_anatomy"), seconds=10),
         Step("parcellation", 1, late("sensors_to_sources:label_grid")),
-        Step("forward", 2, late("sensors_to_sources:make_forward")),
-        Step("beamform", 2, late("sensors_to_sources:beamform")),
-        Step("parcellate", 1, late("parcels:parcellate")),
-        Step("orthogonalize", 1, late("parcels:remove_leakage")),
+        Step("forward", 2, late("sensors_to_sources:make_forward"), seconds=3, group="sources"),
+        Step("beamform", 2, late("sensors_to_sources:beamform"), group="sources"),
+        Step("parcellate", 1, late("parcels:parcellate"), group="sources"),
+        Step("orthogonalize", 1, late("parcels:remove_leakage"), group="sources"),
         Step("surface", 1, late("surface:write_surface")),
-        Step("surface_forward", 2, late("surface:write_gain")),
+        Step("surface_forward", 2, late("surface:write_gain"), seconds=5, group="cortex"),
     ),
     settings=plan.settings,
 )

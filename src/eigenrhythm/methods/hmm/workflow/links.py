@@ -1,25 +1,18 @@
-"""From a rhythm to the generator that shares its place, and to the state in which it is strong."""
+"""From a rhythm to the state in which it is strong."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
-from eigenrhythm.analyses.agreement.matching import MIN_CHANNELS, map_correlation
 from eigenrhythm.core.signal import Array, Signal
+from eigenrhythm.core.storage import read_dataset
+from eigenrhythm.methods.hmm.workflow.rhythms import ALPHA, MIN_POWER_RATIO
+from eigenrhythm.pipeline.rhythms import Link, Linker, Matched, Oscillation
 
-MIN_POWER_RATIO, ALPHA = 1.5, 0.05
 _MIN_SECONDS = 2.0  # both in a state and out of it
 _WIDTH = 2.0  # Hz: the filter's standard deviation, which follows visits of about 0.2 s
 _STRONG = 0.5  # of the power at a map's peak
-
-
-@dataclass(frozen=True)
-class GeneratorLink:
-    generator: int | None = None
-    side: str = ""
-    correlation: float = np.nan
-    why_not: str = ""
 
 
 @dataclass(frozen=True)
@@ -30,27 +23,24 @@ class StateLink:
     why_not: str = ""
 
 
-def parcel_means(maps: Array, labels: Array, n_parcels: int) -> Array:
-    """From ... x vertices to ... x parcels. NaN for a parcel that holds no vertex."""
-    members = labels[:, None] == np.arange(n_parcels)
-    counts = members.sum(axis=0)
-    return np.asarray(maps @ members / np.where(counts, counts, np.nan))
+def read(files: dict[str, list[str]]) -> Linker:
+    def link(matched: Matched) -> list[Link]:
+        probability = read_dataset(files["states"][matched.index])["probability"].values
+        return [to_state(rhythm, matched.signal, probability) for rhythm in matched.rhythms]
+
+    return link
 
 
-def link_generator(
-    power: Array, generators: dict[tuple[int, str], Array], min_correlation: float
-) -> GeneratorLink:
-    """`generators` are maps by number and side, with NaN for parcels off the cortex."""
-    known = {key: np.isfinite(each) for key, each in generators.items()}
-    r = {key: map_correlation(power[on], generators[key][on]) for key, on in known.items()}
-    if not (r := {key: value for key, value in r.items() if np.isfinite(value)}):
-        return GeneratorLink(
-            why_not=f"maps cannot be compared if flat, or of fewer than {MIN_CHANNELS} parcels"
-        )
-    (number, side), best = max(r.items(), key=lambda item: item[1])
-    if best < min_correlation:
-        return GeneratorLink(why_not=f"no generator has its map (at best, r = {best:.2f})")
-    return GeneratorLink(number, side, best)
+def to_state(rhythm: Oscillation, signal: Signal, probability: Array) -> Link:
+    if not np.isfinite(probability).any():
+        return Link(why_not="the recording has no states")
+    course = power_course(signal, rhythm.frequency, rhythm.power)
+    found = link_state(course, probability, signal.sfreq)
+    chance = float(not link_state(course, probability[::-1], signal.sfreq).why_not)
+    if found.why_not:
+        return Link(why_not=found.why_not, chance=chance)
+    columns = {"hmm_state": found.state, "hmm_power_ratio": found.power_ratio}
+    return Link(columns | {"hmm_p_value": found.p_value}, chance=chance)
 
 
 def power_course(signal: Signal, frequency: float, power: Array) -> Array:

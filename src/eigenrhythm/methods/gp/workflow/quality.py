@@ -1,0 +1,14 @@
+"""Its columns in the report's table of quality."""
+
+from eigenrhythm.pipeline.report.checks import Check
+
+CHECKS = (
+    Check(
+        "gp_goodness_of_fit",
+        "Decomposition misfit",
+        ".2f",
+        "The goodness of fit to the autocovariance; 0 is perfect.",
+        "high",
+        0.15,
+    ),
+)
