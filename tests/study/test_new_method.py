@@ -34,6 +34,7 @@ def test_a_toy_method_reaches_the_config_the_phenotypes_and_the_report(tmp_path)
     config = small_study(tmp_path / "study", 1, methods=["sse", "toy"], toy={"gian": 2})
     assert "Did you mean toy.gain?" in command("check", config, expect=1, **options)
     config.write_text(config.read_text().replace("gian: 2", "gain: 1000000"))
+    assert re.search(r"and 7,0\d\d MB of disk", command("check", config, **options))
     command("run", config, **options)
     (size,) = table(config.parent / "results/group/phenotypes.tsv")["toy_size"]
     assert 5 < size < 30  # microvolts
@@ -41,6 +42,12 @@ def test_a_toy_method_reaches_the_config_the_phenotypes_and_the_report(tmp_path)
     assert f"The median size is {size:.1f}." in page
     assert '<a href="#toy" id="to:toy">Size' in page
     assert '<section id="tab:toy">\n<h2 id="toy">' in page
+    assert "Pearson, K. (1894)" in page
+    rhythms = table(config.parent / "results/group/rhythms.tsv")
+    confirmed = rhythms[rhythms["methods"] == "sse toy"]
+    assert len(confirmed)
+    assert confirmed["toy_frequency_hz"].between(9.5, 10.5).all()
+    assert "confirmed by at least two of SSE and TOY" in page
     assert planned() == set()
 
     (package / "size.py").write_text((package / "size.py").read_text().replace("std", "var"))

@@ -2,8 +2,10 @@ from pathlib import Path
 
 from eigenrhythm.methods.toy.workflow import plan
 
+from eigenrhythm.pipeline.foresight import Cost, Foresight
 from eigenrhythm.pipeline.late import within
 from eigenrhythm.pipeline.part import Key, Part, Report, Step, Tables
+from eigenrhythm.pipeline.rhythms import Oscillations
 
 late = within(__name__)
 
@@ -12,8 +14,10 @@ PART = Part(
     "method",
     Path(__file__).parent,
     keys=(Key("toy", plan.Toy, "How large each signal is."),),
+    foresight=Foresight(cost=lambda config, load: Cost(seconds=1, megabytes=7000)),
     steps=(Step("toy", 1, late("steps:measure")),),
     settings=plan.settings,
+    rhythms=Oscillations({}, late("oscillations:read"), "toy_peak"),
     tables=Tables(lambda study: {"toy": study.for_all(plan.SIZE)}, late("steps:contribution")),
     report=Report(lambda study: {}, late("steps:context")),
 )

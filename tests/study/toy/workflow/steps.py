@@ -20,7 +20,7 @@ def context(job, phenotypes):
     return {
         "title": "Size",
         "findings": [f"The median size is {phenotypes['toy_size'].median():.1f}."],
-        "methods_text": "Size was the standard deviation.",
+        "methods_text": "Size was the standard deviation (Pearson, 1894).",
         "recording_figures": [],
         "recording_caption": "",
     }
