@@ -107,7 +107,7 @@ def test_report_is_self_contained_and_keeps_users_text_as_text(study):
     page = (study / "results/report.html").read_text()
     assert "sub-99_run-1 was excluded: fell &lt;asleep&gt;" in page
     assert "not recorded: 10." in page
-    assert "1 missing channel(s) in 1 recording(s) are interpolated" in page
+    assert "2 missing channel(s) in 2 recording(s) are interpolated" in page
     assert not re.search(r'src="(?!data:)|href="(?!data:|#|group/)', page)
     images = re.findall(r'base64,([^"]+)', page)
     assert (

@@ -85,8 +85,9 @@ def test_unit_sign_and_channel_order_do_not_matter(unit, order):
     np.testing.assert_allclose(*powers)
 
 
-def test_a_narrow_pass_band_leaves_the_exponent_empty(rng):
-    raw = planted.resting_eeg(rng, 3.0).filter(8, 13, verbose="error")
+@pytest.mark.parametrize("low", [8, None])
+def test_a_narrow_pass_band_leaves_the_exponent_empty(rng, low):
+    raw = planted.resting_eeg(rng, 3.0).filter(low, 13, verbose="error")
     with pytest.warns(EigenrhythmWarning) as said:
         fit = Spectrum().fit(raw)
     assert any("to tell a slope from a peak" in str(each.message) for each in said)

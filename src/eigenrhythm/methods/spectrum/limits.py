@@ -19,6 +19,7 @@ from eigenrhythm.methods.spectrum.settings import LOWEST_STEP, can_be_fitted
 _BELOW_NYQUIST = 0.8  # an amplifier's own filter sets in about here
 _BELOW_STATED = 0.9  # of the edge that a header states, where some designs have lost 6 dB
 _LEAK_STEPS = 2  # frequency steps over which the taper spreads a line, on each side
+_PAST_ALPHA = 17.0  # Hz; in a range that a filter ends earlier, alpha passes for background
 _ROUNDING = 1e-6  # Hz
 
 
@@ -34,7 +35,8 @@ class Limits:
     def fitted(self, wanted: Sequence[float]) -> Band | None:
         """None if too little is left."""
         limits = _shared([self.clean, wanted])
-        return limits if can_be_fitted(limits, self.window) else None
+        ends_on_alpha = limits[1] < min(wanted[1], _PAST_ALPHA)
+        return limits if can_be_fitted(limits, self.window) and not ends_on_alpha else None
 
     def free(self, frequency: Array, limits: Band | None = None) -> Array:
         """Which frequencies lie in no gap, and within these limits."""

@@ -54,7 +54,7 @@ class _Reader(HTMLParser):
 def cautions(study: list[str], pages: list[str], recordings: list[Row]) -> list[Caution]:
     """The study's own, then those in the tabs' HTML, then the recordings'. Each is said once."""
     found = [Caution(text) for text in dict.fromkeys(study)]
-    for page in pages:
+    for page in dict.fromkeys(pages):
         found += [each for each in _warnings_in(page) if each.text not in study]
     warned = [(each["name"], text) for each in recordings for text in each["warnings"]]
     return found + [Caution(line, "warnings", "Recordings") for line in by_kind(warned)]
