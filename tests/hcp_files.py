@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import scipy.io
 
+from eigenrhythm.core import fsaverage
 from eigenrhythm.stages.sources import atlas, template
 
 MNE_TO_4D = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])
@@ -12,7 +13,9 @@ SIZE = 0.93  # of the template
 
 def to_head(points):
     """From fsaverage to this person's head, with MNE's axes."""
-    return SIZE * mne.transforms.apply_trans(np.linalg.inv(template.head_to_mri()["trans"]), points)
+    return SIZE * mne.transforms.apply_trans(
+        np.linalg.inv(fsaverage.head_to_mri()["trans"]), points
+    )
 
 
 def cells(items):
@@ -33,7 +36,7 @@ def write_anatomy(folder, subject):
     lattice = mne.transforms.apply_trans(np.linalg.inv(atlas.TO_MNI152), 1000 * lattice) / 1000
     grid = {"pos": 100 * to_head(lattice) @ MNE_TO_4D.T, "dim": list(map(len, axes)), "unit": "cm"}
     scipy.io.savemat(f"{stem}_sourcemodel_3d8mm.mat", {"sourcemodel3d": grid})
-    rigid = template.head_to_mri()["trans"].copy()
+    rigid = fsaverage.head_to_mri()["trans"].copy()
     rigid[:3, :3], rigid[:3, 3] = rigid[:3, :3] @ MNE_TO_4D.T, 1000 * SIZE * rigid[:3, 3]
     rigid[:3, 3] += 0, -3, 5  # the anterior commissure is not quite MNI152's origin
     rows = "\n".join(" ".join(f"{value:.6f}" for value in row) for row in rigid)

@@ -1,19 +1,16 @@
 """Pins, scripts and metadata agree with the package."""
 
-import pickle
 import re
 import tomllib
 from dataclasses import is_dataclass
-from importlib import import_module, metadata
-from pkgutil import resolve_name
+from importlib import metadata
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import eigenrhythm
-from eigenrhythm.core.resources import resource_rows, workflow_root
+from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.pipeline.late import Late
 from eigenrhythm.study.conda import pinned_environment
 from eigenrhythm.study.parts import PARTS
@@ -51,16 +48,6 @@ def test_every_step_has_a_rule_and_a_function():
     rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     assert sorted(re.findall(r'^add_rule\(\s*"(\w+)"', rules, re.M)) == sorted(STEPS)
     assert all(callable(step.work.load()) for step in STEPS.values())
-
-
-def test_modules_still_import_under_their_earlier_names():
-    for row in resource_rows("moved_modules.tsv"):
-        assert all(import_module(f"eigenrhythm.{name}") for name in row["now_in"].split())
-        import_module(f"eigenrhythm.{row['name']}")
-    assert pickle.loads(b"ceigenrhythm.sse.estimator\nSSE\n.") is eigenrhythm.SSE
-    assert resolve_name("eigenrhythm.simulate:signals.oscillator").__name__ == "oscillator"
-    with pytest.raises(ModuleNotFoundError):
-        import_module("eigenrhythm.sse.never_there")
 
 
 def test_the_citation_is_of_this_version():

@@ -6,7 +6,6 @@ The names in `__all__` are the public Python interface. Everything else is inter
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from eigenrhythm import _moved
 from eigenrhythm.core.errors import EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.version import __version__
 
@@ -50,8 +49,6 @@ _LAZY = {
     "read_config": "eigenrhythm.study.module",
     "snakefile": "eigenrhythm.study.module",
 }
-
-_moved.install()
 
 
 def __getattr__(name: str) -> Any:

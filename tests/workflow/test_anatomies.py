@@ -10,7 +10,7 @@ import pytest
 
 import eigenrhythm
 from eigenrhythm import EigenrhythmError
-from eigenrhythm.core import mesh
+from eigenrhythm.core import fsaverage, mesh
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.stages.simulate.signals import oscillator
 from eigenrhythm.stages.sources import annot, atlas, forward, freesurfer, head, surface, template
@@ -63,7 +63,7 @@ def study(real_data, tmp_path_factory):
     )
     for name, path in ARRAYS.items():
         raws[name] = recorded(
-            rng, read_recording(real_data / path), template.head_to_mri(), bem, PLACE
+            rng, read_recording(real_data / path), fsaverage.head_to_mri(), bem, PLACE
         )
     for name, raw in raws.items():
         raw.save(folder / f"{name}_raw.fif", verbose="error")

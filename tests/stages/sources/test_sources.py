@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eigenrhythm import EigenrhythmError
+from eigenrhythm.core import fsaverage
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.simulate.signals import oscillator
@@ -118,7 +119,7 @@ def test_ctf_references_compensate_and_stay_out_of_the_signal(real_data, coarse,
     result = cleaned(mne.io.RawArray(noise, raw.info), for_sources=True)
     solution = forward.make_forward(result.info, coarse)
     expected = mne.make_forward_solution(
-        raw.info, template.head_to_mri(), coarse.grid, coarse.meg_bem
+        raw.info, fsaverage.head_to_mri(), coarse.grid, coarse.meg_bem
     )
     assert set(result.signal.ch_types) == {"mag"}
     np.testing.assert_allclose(

@@ -10,6 +10,7 @@ from matplotlib.colors import Normalize
 from scipy.special import eval_legendre
 
 from eigenrhythm import EigenrhythmWarning
+from eigenrhythm.core import fsaverage
 from eigenrhythm.figures.style import new_figure
 from eigenrhythm.figures.surface_plot import draw_vertices
 from eigenrhythm.stages.inputs.in_memory import as_signal
@@ -62,7 +63,7 @@ def test_the_surface_is_even_mirrored_and_inside_the_skull(anatomy):
 def test_the_gain_is_that_of_dipoles_along_the_templates_axes(rng, small, anatomy):
     info = sensors(rng, "meg+eeg")
     info = mne.pick_info(info, [320, 0, 340, 200])  # EEG and MEG in turn
-    rotation = template.head_to_mri()["trans"][:3, :3]
+    rotation = fsaverage.head_to_mri()["trans"][:3, :3]
     plain = meg.lead_fields(info, small.points, anatomy)[[2, 0, 3, 1]]  # MNE puts MEG first
     error = surface_gain(info, small, anatomy) @ rotation - plain
     assert (np.abs(error).max(axis=(1, 2)) < 1e-5 * np.abs(plain).max(axis=(1, 2))).all()

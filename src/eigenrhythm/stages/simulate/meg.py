@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
+from eigenrhythm.core import fsaverage
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
 from eigenrhythm.stages.sources import template
@@ -108,7 +109,9 @@ def lead_fields(info: mne.Info, places: Array, anatomy: template.Anatomy) -> Arr
     """Channels x places x 3, for places in fsaverage coordinates."""
     sources = template.discrete_sources(places)
     bem = anatomy.eeg_bem if "eeg" in info.get_channel_types() else anatomy.meg_bem
-    forward = mne.make_forward_solution(info, template.head_to_mri(), sources, bem, verbose="error")
+    forward = mne.make_forward_solution(
+        info, fsaverage.head_to_mri(), sources, bem, verbose="error"
+    )
     return np.asarray(forward["sol"]["data"]).reshape(forward["nchan"], len(places), 3)
 
 

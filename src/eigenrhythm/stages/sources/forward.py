@@ -25,7 +25,7 @@ _HEAD_CENTRE = np.array([0.0, -0.02, 0.01])  # fsaverage coordinates, metres
 
 def make_forward(info: mne.Info, anatomy: template.Anatomy) -> mne.Forward:
     bem = anatomy.eeg_bem if _has_eeg(info) else anatomy.meg_bem
-    forward = _solve(_sized_to_template(info), template.head_to_mri(), anatomy.grid, bem, 0.0)
+    forward = _solve(_sized_to_template(info), fsaverage.head_to_mri(), anatomy.grid, bem, 0.0)
     if forward["nsource"] != anatomy.grid[0]["nuse"]:
         raise RuntimeError("MNE dropped source points, which would misalign them with the atlas")
     return forward
@@ -125,7 +125,7 @@ def outline(info: mne.Info, head: Head | None) -> dict[str, Any]:
 def _frame(head: Head | None) -> tuple[mne.Transform, Mesh, Array]:
     """The transform from head to MRI, the scalp, and a point in the middle of the brain."""
     if head is None:
-        return template.head_to_mri(), template.scalp(), _HEAD_CENTRE
+        return fsaverage.head_to_mri(), fsaverage.scalp(), _HEAD_CENTRE
     return head.head_to_mri, head.scalp, head.place(_HEAD_CENTRE[None])[0]
 
 

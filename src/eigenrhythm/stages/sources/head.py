@@ -11,6 +11,7 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from eigenrhythm.core import fsaverage
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stages.sources import template
@@ -52,14 +53,14 @@ def scaled_template(info: mne.Info) -> Head:
         folder = Path(subjects, "fsaverage")
         (folder / "bem").mkdir(parents=True)
         for name in ("fsaverage-head.fif", "fsaverage-fiducials.fif"):
-            shutil.copy(template.FILES / name, folder / "bem")
+            shutil.copy(fsaverage.FILES / name, folder / "bem")
         transform, scale, fit = coregister(info, folder, scale=True)
     if not _SCALES[0] <= scale <= _SCALES[1]:
         raise DataError(
             f"The template would be scaled by {scale:.2f} to fit its head shape, which no head "
             "needs. Check the digitised points, or set sources.scale_template: false."
         )
-    scalp = template.scalp()
+    scalp = fsaverage.scalp()
     return Head(
         f"fsaverage scaled by {scale:.3f}; {fit}",
         transform,

@@ -10,9 +10,7 @@ import mne
 import numpy as np
 
 from eigenrhythm.core.errors import DataError
-from eigenrhythm.core.fsaverage import FILES as FILES
-from eigenrhythm.core.fsaverage import head_to_mri as head_to_mri
-from eigenrhythm.core.fsaverage import scalp as scalp
+from eigenrhythm.core.fsaverage import FILES, scalp
 from eigenrhythm.core.shared_work import once
 from eigenrhythm.core.signal import Array
 
