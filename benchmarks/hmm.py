@@ -13,8 +13,8 @@ from eigenrhythm import HMMMAR
 from eigenrhythm.methods.hmm.cohort import prepared
 from eigenrhythm.methods.hmm.training import Trainer, designs_of
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate.states import SFREQ, three_states
 from tests.methods.hmm.reference import train_glhmm
+from tests.simulated.states import SFREQ, three_states
 
 STATES, LAGS = 3, 12
 TARGETS = {2: 10, 10: 20}  # channels: times faster

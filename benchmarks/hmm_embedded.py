@@ -15,9 +15,9 @@ from eigenrhythm import HMMMAR
 from eigenrhythm.methods.hmm.cohort import prepared
 from eigenrhythm.methods.hmm.fitting import as_used, trainers_of
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate.states import Networks
 from tests.methods.hmm.planted import decoded, parcels
 from tests.methods.hmm.reference import train_gaussian_glhmm
+from tests.simulated.states import Networks
 
 PEOPLE, SECONDS, PARCELS, STATES, SFREQ = 20, 300, 38, 8, 120
 COMPARED = 2  # people; an iteration of either program takes time in proportion to its data

@@ -9,10 +9,10 @@ from scipy import stats
 import eigenrhythm
 from eigenrhythm import HMMMAR
 from eigenrhythm.methods.hmm import events
-from eigenrhythm.stages.simulate.states import FREQUENCIES, ORDER, SFREQ, three_states
 from tests.helpers import command, table, write_study
 from tests.methods.hmm.planted import flipped_cohort, matched, wrong_flips
 from tests.methods.hmm.reference import train_glhmm
+from tests.simulated.states import FREQUENCIES, ORDER, SFREQ, three_states
 
 SEEDS = range(10)
 

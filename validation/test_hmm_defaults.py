@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from eigenrhythm import HMMMAR
-from eigenrhythm.stages.simulate.states import Networks, visits
 from eigenrhythm.stages.sources.orthogonalize import orthogonalizer
 from tests.methods.hmm.planted import decoded, loud_and_quiet, parcels, shared_noise
+from tests.simulated.states import Networks, visits
 
 pytestmark = pytest.mark.filterwarnings("ignore::eigenrhythm.EigenrhythmWarning")
 

@@ -5,8 +5,8 @@ import pytest
 
 from eigenrhythm import PowerNMF
 from eigenrhythm.methods.nmf import alpha, contributions
-from eigenrhythm.stages.simulate.generators import PLACES, Cohort
 from eigenrhythm.stages.sources.surface import build_surface
+from tests.simulated.generators import PLACES, Cohort
 
 PEOPLE, RUNS, SECONDS = 20, 2, 120
 LIMIT_MM = 20

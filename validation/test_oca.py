@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from eigenrhythm import OCA
-from eigenrhythm.stages.simulate import eeg
+from tests.simulated import eeg
 
 N_SEEDS = 20
 

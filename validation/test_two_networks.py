@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenrhythm import SSE
-from eigenrhythm.stages.simulate.signals import two_networks
+from tests.simulated.networks import two_networks
 
 
 def likeness(network, weights):

@@ -13,16 +13,15 @@ from eigenrhythm.stats.design import build_design
 from eigenrhythm.stats.estimate import NotEstimatedError
 from eigenrhythm.stats.formula import parse_formula, term_name
 from eigenrhythm.stats.layout import CELL_MEANS
-from eigenrhythm.stats.linear import fit_effects
+from eigenrhythm.stats.linear import effect_rows, fit_model
 from tests.stats.cohorts import cohort
 
 
 def effects(text, table, **reference):
     formula = parse_formula(text)
     design = build_design(formula, table, reference)
-    rows = fit_effects(
-        table[formula.outcome.column].to_numpy(), design, table["subject"].to_numpy()
-    )
+    outcome, people = table[formula.outcome.column].to_numpy(), table["subject"].to_numpy()
+    rows = effect_rows(fit_model(outcome, design, people))
     return pd.DataFrame(rows, [f"{term_name(e.term)} {e.contrast}".strip() for e in design.effects])
 
 

@@ -15,7 +15,7 @@ from scipy.signal import welch
 
 from eigenrhythm.cli.main import main
 from eigenrhythm.pipeline.signals import read_signal
-from eigenrhythm.stages.inputs.layouts import discover
+from eigenrhythm.stages.inputs.layouts.who_is_who import guess_entities
 from eigenrhythm.stages.inputs.read import read_recording
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.plan import Study
@@ -243,7 +243,7 @@ def test_init_excludes_what_it_cannot_use_and_overwrites_nothing(damaged, tmp_pa
     ],
 )
 def test_guessing_who_is_who(names, expected):
-    guesses, _ = discover.guess_entities([Path("/data", name) for name in names], Path("/data"))
+    guesses, _ = guess_entities([Path("/data", name) for name in names], Path("/data"))
     found = [" ".join(each.values()) for each in guesses]
     assert len(set(found)) == len(names)
     assert expected in (None, found)

@@ -3,13 +3,8 @@
 import numpy as np
 
 from eigenrhythm.core.lagged import lagged_factor
-from eigenrhythm.core.mvar import MVAR, companion, n_equations
+from eigenrhythm.core.mvar import MVAR, n_equations
 from eigenrhythm.core.signal import Array
-
-
-def stability_index(model: MVAR) -> float:
-    """The largest pole radius. Below 1, the model is stable."""
-    return float(np.abs(np.linalg.eigvals(companion(model.coefficients))).max())
 
 
 def residuals(model: MVAR, epochs: Array) -> Array:

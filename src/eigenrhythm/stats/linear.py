@@ -191,7 +191,3 @@ def effect_rows(fit: Fit) -> list[dict[str, Any]]:
     design = fit.model.layout.design
     unit = np.eye(design.matrix.shape[1])
     return [fit.row(unit[e.columns], e.spread, design.averaged(e.term)) for e in design.effects]
-
-
-def fit_effects(outcome: Array, design: Design, people: Array) -> list[dict[str, Any]]:
-    return effect_rows(fit_model(outcome, design, people))

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.signal import lfilter
 
-from eigenrhythm.stages.simulate.states import switching_mvar, visits
 from eigenrhythm.stages.sources.orthogonalize import orthogonalizer
+from tests.simulated.states import switching_mvar, visits
 
 
 def matched(truth, labels):

@@ -10,8 +10,8 @@ from eigenrhythm import HMMMAR, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.methods.hmm import embedding, gaussian_training
 from eigenrhythm.methods.hmm.gaussian import GaussianDesign
 from eigenrhythm.methods.hmm.settings import resolved
-from eigenrhythm.stages.simulate.states import Networks, visits
 from tests.methods.hmm.planted import decoded, parcels
+from tests.simulated.states import Networks, visits
 
 QUICK = {"observation": "embedded", "n_starts": 1, "verbose": False}
 NETWORKS = Networks.draw(np.random.default_rng(0), 3, 20)

@@ -14,8 +14,8 @@ from eigenrhythm.core.mvar import centre, fit_mvar
 from eigenrhythm.methods.hmm import decoding
 from eigenrhythm.methods.hmm.settings import lag_sets
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate.states import FREQUENCIES, switching_mvar, three_states
 from tests.methods.hmm.planted import matched
+from tests.simulated.states import FREQUENCIES, switching_mvar, three_states
 
 QUICK = {"n_starts": 2, "verbose": False}
 SIMULATED = three_states(np.random.default_rng(3), n_trials=30)

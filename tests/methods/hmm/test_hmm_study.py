@@ -15,10 +15,10 @@ from eigenrhythm.methods.hmm.workflow import steps as hmm_fit
 from eigenrhythm.methods.hmm.workflow.tables import contribution
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.signals import read_signal, write_signal
-from eigenrhythm.stages.simulate.states import EVENT, Networks, three_states
 from eigenrhythm.study.config_file import load_config
 from tests.helpers import command, planned_rules, stored_map, table, write_study
 from tests.methods.hmm.planted import matched, parcels
+from tests.simulated.states import EVENT, Networks, three_states
 
 N_TRIALS, PEOPLE = 20, "ab"
 ROWS = [

@@ -16,7 +16,7 @@ from eigenrhythm.methods.hmm.posterior import ARD_PRIOR
 from eigenrhythm.methods.hmm.regression import solve_coefficients
 from eigenrhythm.methods.hmm.training import Trainer, designs_of
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate.states import three_states
+from tests.simulated.states import three_states
 
 MATRIX = [["state", "zero"], ["global", "zero"]]  # the second channel predicts nothing
 VARIANTS = [

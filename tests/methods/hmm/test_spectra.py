@@ -8,7 +8,7 @@ from eigenrhythm.core.mvar import MVAR
 from eigenrhythm.core.spectra import cross_spectra
 from eigenrhythm.methods.hmm import spectra, wilson
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate.states import switching_mvar
+from tests.simulated.states import switching_mvar
 
 # 0 drives 1, and 1 drives 2.
 LAGS = np.array(

@@ -14,11 +14,12 @@ from eigenrhythm import EigenrhythmError, EigenrhythmWarning, PowerNMF
 from eigenrhythm.methods.nmf import alpha, power, projection
 from eigenrhythm.methods.nmf.fluctuations import spectral_slope
 from eigenrhythm.stages.inputs.in_memory import as_signal
-from eigenrhythm.stages.simulate import eeg, meg
+from eigenrhythm.stages.simulate import meg
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
 from eigenrhythm.stages.sources.harmony import Harmony, power_law_prior, sensor_space
 from eigenrhythm.stages.sources.surface import build_surface
 from tests.added_rhythms import head_with
+from tests.simulated import eeg
 
 SFREQ, CHANNELS = 60, 32
 

@@ -6,8 +6,9 @@ import pytest
 
 from eigenrhythm.cli.check import check_study
 from eigenrhythm.cli.init import init_study
-from eigenrhythm.stages.inputs.layouts.discover import find_recordings, guess_entities
+from eigenrhythm.stages.inputs.layouts.discover import find_recordings
 from eigenrhythm.stages.inputs.layouts.versions import sketch, versions_by_samples
+from eigenrhythm.stages.inputs.layouts.who_is_who import guess_entities
 from tests.stages.inputs.files import NAMES, RATE, microvolts, traces, write_edf, write_set
 
 

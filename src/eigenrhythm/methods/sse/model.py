@@ -106,9 +106,6 @@ def _with_modes(fitted: xr.Dataset) -> xr.Dataset:
 
 
 def stored_modes(fitted: xr.Dataset) -> Modes:
-    """A model that was stored without its modes is decomposed now."""
-    if "pole" not in fitted:
-        return decompose(stored_model(fitted))
     parts = [fitted[name].values for name in ("pole", "shape", "excitation")]
     return Modes(parts[0], parts[1], parts[2], fitted["noise_cov"].values, fitted.attrs["sfreq"])
 

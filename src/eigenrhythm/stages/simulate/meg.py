@@ -88,15 +88,6 @@ def simulate_meg(
     return mne.io.RawArray(data, info, verbose="error")
 
 
-def add_beta_bursts(
-    rng: np.random.Generator, raw: mne.io.RawArray, anatomy: template.Anatomy
-) -> None:
-    """For a recording that exists already. `simulate_meg` adds them at less cost."""
-    gain = lead_fields(raw.info, _MOTOR[None], anatomy)[:, 0]
-    bursts = _beta_bursts(rng, gain, raw.info["sfreq"], raw.n_times)
-    raw.apply_function(lambda data: data + bursts, "all", channel_wise=False, verbose="error")
-
-
 def _beta_bursts(rng: np.random.Generator, gain: Array, sfreq: float, n: int) -> Array:
     """A left motor rhythm that is on for a third of the time, in bursts of about 0.4 s."""
     spells = rng.gamma(_BURST_SHAPE, np.resize(_PAUSE_AND_BURST, n) / _BURST_SHAPE)

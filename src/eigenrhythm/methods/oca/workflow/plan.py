@@ -1,6 +1,5 @@
 """Its files in a study, and the settings and inputs of its steps."""
 
-from pathlib import Path
 from typing import Any
 
 from eigenrhythm.methods.oca.settings import N_COMPONENTS, usual_counts
@@ -9,7 +8,6 @@ from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.config import Settings
 from eigenrhythm.pipeline.plan import Plan
 
-COLUMNS = [Path(__file__).with_name("columns.tsv")]
 FIT = "{recording}_oca.nc"
 SUMMARY = "{recording}_desc-summary_oca.nc"
 FIGURE = "{recording}_oca.png"

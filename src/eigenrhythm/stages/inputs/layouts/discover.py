@@ -14,10 +14,7 @@ from eigenrhythm.core.recording_files import (
     first_part,
     is_recording_folder,
 )
-from eigenrhythm.stages.inputs.layouts.who_is_who import guess_entities
 from eigenrhythm.stages.inputs.tables.recordings import read_participants
-
-__all__ = ["find_participants", "find_recordings", "guess_entities"]
 
 _NOT_RECORDINGS = re.compile(
     r"[-_.](trans|fwd|cov|proj|ave|inv|bem|sol|src|ica|eve|annot|fiducials|head|info|mrk|ctc)\.(fif|sqd)|"
