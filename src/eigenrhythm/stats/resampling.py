@@ -7,10 +7,10 @@ variances do not inflate it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
+from eigenrhythm.core.flips import sign_flips
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stats.design import span
 from eigenrhythm.stats.sandwich import Sandwich
@@ -66,7 +66,7 @@ class Resampler:
     def schemes(self, count: int, seed: int) -> list[Scheme]:
         rng, units = np.random.default_rng(seed), self._sandwich.clusters
         rows, sds, schemes = np.arange(len(units)), self._row_sds, []
-        signs = _flips(units, count, rng)
+        signs = sign_flips(int(units.max()) + 1, count, rng)[:, units]
         schemes.append(
             Scheme(self._restored, np.broadcast_to(rows, signs.shape), signs, 1 / len(signs))
         )
@@ -92,11 +92,3 @@ class Resampler:
             moved = scheme.residuals[scheme.orders[start : start + size].T]
             moved *= scheme.factors[start : start + size].T[..., None]
             yield self.contrast.statistic(moved.reshape(len(moved), -1)).reshape(moved.shape[1:])
-
-
-def _flips(units: Array, count: int, rng: np.random.Generator) -> Array:
-    """Signs of the rows. All there are, if that is few."""
-    # Flipping everyone changes the size of no statistic, so the first unit's sign can stay.
-    if 2 ** (free := int(units.max())) <= count + 1:
-        return np.array([(1.0, *signs) for signs in product((1.0, -1.0), repeat=free)])[:, units]
-    return np.vstack([np.ones(free + 1), rng.choice((1.0, -1.0), (count, free + 1))])[:, units]

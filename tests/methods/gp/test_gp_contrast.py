@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 from eigenrhythm import EigenrhythmWarning, GPDecomposition
+from eigenrhythm.core import trials
 from eigenrhythm.core.signal import Signal
-from eigenrhythm.methods.gp import trials
-from eigenrhythm.methods.gp.contrast import cosine
+from eigenrhythm.methods.gp.contrast import cosine, halves_of_sessions
 from eigenrhythm.methods.gp.shared_pattern import shared_pattern
 from eigenrhythm.methods.gp.workflow.group import group_tests
 from eigenrhythm.stats.contrasts import mean_map, one_sample_test
@@ -58,14 +58,16 @@ def test_one_trial_has_no_halves(gp, conditions):
 def test_trials_are_cut_on_the_recordings_clock_and_never_across_a_gap():
     clock = np.r_[10:50, 70:100][None].astype(float)
     signal = Signal(clock, 10.0, np.array([40, 30]), np.array([1.0, 7.0]), ["a"], ["misc"])
-    found = trials.at_events(signal, np.array([1.1, 1.2, 4.2, 4.3, 6.0, 8.0, 20]), -2, 10)
+    events = np.array([1.1, 1.2, 4.2, 4.3, 6.0, 8.0, 20])
+    found = trials.at_events(events, (-2, 10), signal.onsets, signal.lengths, signal.sfreq)
+    assert found.events.tolist() == [1, 2, 5]
     pieces = trials.cut(signal.segments(), [found], np.array([0, 9]))[0]
     assert pieces[:, 0].tolist() == [[10, 19], [40, 49], [78, 87]]
 
 
 def test_halves_are_sessions_where_each_has_both_conditions():
     def split(counts, sessions):
-        halves, by = trials.halves(np.array(counts), sessions)
+        halves, by = halves_of_sessions(np.array(counts), sessions)
         return [[each.tolist() for each in row] for row in halves], by
 
     assert split([[3, 1], [1, 1]], ["a", "b"]) == ([[[0, 0, 0], [0]], [[1], [1]]], "session")

@@ -93,3 +93,17 @@ def _mean_by_type(amplitude: Array, places: xr.DataArray) -> Array:
     types = places["ch_type"].values if "ch_type" in places.coords else np.zeros(len(means))
     index = np.unique(types, return_inverse=True)[1]
     return np.asarray((np.bincount(index, means) / np.bincount(index))[index])
+
+
+def halves_of_sessions(counts: Array, sessions: list[str]) -> tuple[list[list[Array]], str]:
+    """Each trial's half by recording and condition, from recordings x conditions counts.
+
+    Earlier sessions stand against later ones, if both then have both conditions.
+    """
+    listed = list(dict.fromkeys(sessions))
+    later = halves_in_order(len(listed))[[listed.index(session) for session in sessions]]
+    if all(counts[later == half].sum(axis=0).all() for half in (0, 1)):
+        by_session = zip(counts, later, strict=True)
+        return [[np.full(count, half) for count in row] for row, half in by_session], "session"
+    split = [np.split(halves_in_order(each.sum()), each.cumsum()[:-1]) for each in counts.T]
+    return [list(pair) for pair in zip(*split, strict=True)], "trial"

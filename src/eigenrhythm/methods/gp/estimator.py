@@ -12,10 +12,10 @@ from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of
+from eigenrhythm.core.trials import consecutive, cut
 from eigenrhythm.methods.gp import amplitude, components, contrast
 from eigenrhythm.methods.gp.fitted import fit_kernels, posterior_of
 from eigenrhythm.methods.gp.settings import OSCILLATOR, check_inverse, checked_settings
-from eigenrhythm.methods.gp.trials import consecutive, cut
 from eigenrhythm.stages.inputs.in_memory import as_signal, is_continuous
 from eigenrhythm.stages.inputs.like_input import like_input
 
@@ -156,7 +156,7 @@ class GPDecomposition(Estimator):
         trials = [
             cut(
                 components.analytic_segments(self._fit, signal, component),
-                [consecutive(signal, length)],
+                [consecutive(signal.lengths, length)],
                 np.arange(length),
             )[0]
             for signal in signals

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eigenrhythm.core.flips import sign_flips
 from eigenrhythm.core.signal import Array
 
 N_FLIPS = 9999
@@ -18,13 +19,6 @@ def shared_pattern(maps: Array, rng: np.random.Generator) -> tuple[float, float]
     units = filled / np.maximum(np.linalg.norm(filled, axis=1, keepdims=True), 1e-300)
     n = len(units)
     cosines = units @ units.T * (1 - np.eye(n)) / (n * (n - 1))
-    signs = _signs(n, rng)
+    signs = sign_flips(n, N_FLIPS, rng)
     means = ((signs @ cosines) * signs).sum(axis=1)
     return float(means[0]), float((means >= means[0] - 1e-12).mean())
-
-
-def _signs(n: int, rng: np.random.Generator) -> Array:
-    """The first row flips nobody. Flipping everyone changes nothing, so half the flips are all."""
-    if 2 ** (n - 1) <= N_FLIPS:
-        return np.asarray(1.0 - 2 * (np.arange(2 ** (n - 1))[:, None] >> np.arange(n) & 1))
-    return np.vstack([np.ones(n), rng.choice([-1.0, 1.0], (N_FLIPS, n))])

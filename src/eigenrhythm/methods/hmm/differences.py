@@ -7,7 +7,6 @@ difference is taken against two controls that have those faults too.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ import xarray as xr
 from scipy import fft
 
 from eigenrhythm.core.bands import Band
+from eigenrhythm.core.flips import sign_flips
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.hmm import decoding, events, spectra
 from eigenrhythm.methods.hmm.networks import band_coords, band_means
@@ -171,12 +171,7 @@ def _test(controls: Array, key: str, n_permutations: int, seed: int) -> tuple[Ar
 
 def _by_largest_t(values: Array, n_permutations: int, seed: int) -> Array:
     """Two-sided p-values, corrected over the columns, for people x columns."""
-    n = len(values)
-    if 2 ** (n - 1) <= n_permutations:
-        flips = np.array([(1, *each) for each in product((1, -1), repeat=n - 1)])
-    else:
-        drawn = np.random.default_rng(seed).choice([1, -1], (n_permutations, n))
-        flips = np.vstack([np.ones(n), drawn])
+    flips = sign_flips(len(values), n_permutations, np.random.default_rng(seed))
     # Flips keep the sum of squares, so t rises with the sum of values of unit norm.
     unit = values / np.maximum(np.linalg.norm(values, axis=0), 1e-12)
     batches = np.split(flips, range(_BATCH, len(flips), _BATCH))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core import trials
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.signal import Array
 
@@ -52,17 +53,13 @@ class Window:
 
         Each segment is samples x states. Its start is in seconds, on the clock of the onsets.
         """
-        trials, used = [], []
-        for segment, start in zip(segments, starts, strict=True):
-            at = np.round((onsets - start) * self.sfreq)
-            inside = (at + self.offsets[0, 0] >= 0) & (at + self.offsets[-1, -1] < len(segment))
-            trials.append(
-                segment[at[inside].astype(int)[:, None, None] + self.offsets].mean(axis=2)
-            )
-            used.append(onsets[inside])
-        stacked = np.concatenate(trials, dtype=float)
-        whole = np.isfinite(stacked).all(axis=(1, 2))
-        return stacked[whole], np.concatenate(used)[whole]
+        lengths, size = np.array([len(each) for each in segments]), self.offsets.size
+        found = trials.at_events(onsets, (self.offsets[0, 0], size), starts, lengths, self.sfreq)
+        pieces = trials.cut((each.T for each in segments), [found], np.arange(size))[0]
+        by_bin = pieces.swapaxes(1, 2).reshape(len(found), *self.offsets.shape, pieces.shape[1])
+        means = np.ascontiguousarray(by_bin).mean(axis=2).astype(float)
+        whole = np.isfinite(means).all(axis=(1, 2))
+        return means[whole], onsets[found.events][whole]
 
     def apart(self, onsets: Array) -> Array:
         """Which to keep so that no two windows share a sample, as a test over trials assumes."""

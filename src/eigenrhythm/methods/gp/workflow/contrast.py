@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from eigenrhythm.core import trials
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.methods.gp import contrast, trials
+from eigenrhythm.methods.gp import contrast
 from eigenrhythm.methods.gp.components import analytic_segments, places_of
 from eigenrhythm.methods.gp.fitted import AT_EDGE, SHARED, WEAK, fit_kernels
 from eigenrhythm.methods.gp.settings import checked_settings
@@ -47,7 +48,7 @@ def _contrast(job: Job) -> xr.Dataset:
         warn(f"The fit flags {settings['component']} as '{flag}': it may not be one whole rhythm.")
     counts = np.array([[len(found) for found in each.trials] for each in recordings])
     sessions = [settings["recordings"][each.index]["session"] for each in recordings]
-    halves, halved_by = trials.halves(counts, sessions)
+    halves, halved_by = contrast.halves_of_sessions(counts, sessions)
     models = [
         gp_fit.spatial_model(job, each.signal, each.quality, job.input.gains[each.index])[0]
         for each in (recordings if job.input.gains else [])
@@ -93,12 +94,14 @@ def _with_trials(job: Job) -> list[_Recording]:
             onsets = [
                 events["onset"][events["trial_type"].isin(each)].to_numpy() for each in conditions
             ]
-            found = [trials.at_events(signal, each, first, length) for each in onsets]
+            segments = signal.onsets, signal.lengths, signal.sfreq
+            found = [trials.at_events(each, (first, length), *segments) for each in onsets]
             _note_losses(about["name"], onsets, found)
         else:
-            none = trials.Trials(np.zeros(0, int), np.zeros(0, int))
             found = [
-                trials.consecutive(signal, length) if about["task"] in each else none
+                trials.consecutive(signal.lengths, length)
+                if about["task"] in each
+                else trials.NO_TRIALS
                 for each in conditions
             ]
         if any(map(len, found)):
