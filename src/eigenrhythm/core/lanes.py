@@ -10,18 +10,25 @@ from math import prod
 from typing import Any, cast
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import config, njit, types
-from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 
 from eigenrhythm.core.signal import Array
 
-# Numba files its cached code under these same features, so the code always fits the width.
-_CHOSEN = getattr(config, "CPU_FEATURES", None)
-_FEATURES = get_host_cpu_features() if _CHOSEN is None else _CHOSEN
-BYTES = 64 if "+avx512f" in _FEATURES.split(",") else 32
+
+def _has_wide_registers() -> bool:
+    """Numba files its cached code under these same features, so the code always fits the width."""
+    if (chosen := getattr(config, "CPU_FEATURES", None)) is not None:
+        return "+avx512f" in chosen.split(",")
+    try:
+        features = binding.get_host_cpu_features()
+    except RuntimeError:  # LLVM cannot tell on every system
+        return False
+    return bool(getattr(config, "ENABLE_AVX", True) and features.get("avx512f"))
+
+
+BYTES = 64 if _has_wide_registers() else 32
 FUSED = ("contract",)
 # For what only compiled code calls: each study compiles afresh, and wrappers are slow to compile.
 NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -106,8 +113,9 @@ def _lane_count(_: Any, array: Any) -> Any:
 def _prefetch(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         integer, address = ir.IntType(32), _element(context, builder, array, *values)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[integer] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(8).as_pointer(), *[integer] * 3])
+        name = "llvm.prefetch.p0"
+        function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
         reading, nearest, data = integer(0), integer(3), integer(1)
         builder.call(function, [builder.bitcast(address, kind.args[0]), reading, nearest, data])
         return context.get_dummy_value()

@@ -5,15 +5,14 @@ Entry i of block b at time t is `flat[places[b, i] + t]`, so lagged copies of th
 made a chunk at a time. `chunks` holds each chunk's first time and its length.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import njit
 
-from eigenrhythm.core.lanes import BYTES, aligned, load, plus_product, spread, store, zeros
+from eigenrhythm.core.lanes import BYTES, aligned, load, plus_product, pointer, store, zeros
 from eigenrhythm.core.signal import Array
+from eigenrhythm.core.tiles import ROWS, two_wide
 
-TILE, CHUNK = 4, 256
+TILE, CHUNK = ROWS, 256
 _WIDTH = BYTES // 8
 _SPAN = 2 * _WIDTH
 _BATCH = 48  # samples; so many rows stay in the nearest cache
@@ -47,36 +46,14 @@ def _plus_scaled(sums: Four, x: float, y: Four) -> Four:
 
 
 @_compiled
-def _plus_pair(sums: Any, x: Any, y: Any) -> Any:
-    return plus_product(sums[0], x, y[0]), plus_product(sums[1], x, y[1])
-
-
-@njit(cache=True, inline="always")
-def _product(left: Array, at: int, steps: Any, right: Array, start: int, count: int) -> Any:
-    """TILE x _SPAN sums of `count` products.
-
-    `steps` lead to the next row of `left`, to its next term, and to the next term of `right`.
-    """
-    row, term, stride = steps
-    a = b = c = d = (zeros(right), zeros(right))
-    for k in range(count):
-        x, y = at + k * term, start + k * stride
-        pair = load(right, y), load(right, y + _WIDTH)
-        a, b = _plus_pair(a, spread(left, x), pair), _plus_pair(b, spread(left, x + row), pair)
-        c = _plus_pair(c, spread(left, x + 2 * row), pair)
-        d = _plus_pair(d, spread(left, x + 3 * row), pair)
-    return a, b, c, d
-
-
-@_compiled
 def add_squared_norms(
     flat: Array, places: Array, chunks: Array, triangles: Array, norms: Array
 ) -> None:
     """`triangles` are upper, as states x blocks x size x size, with size a multiple of TILE."""
     size, done = triangles.shape[2], 0
     stride = CHUNK + _WIDTH  # rows a power of two apart would crowd each other out of the cache
-    values, sums = _blank(size * stride), _blank(CHUNK)
-    z, steps = values.reshape(size, stride), (size, 1, stride)
+    values, sums, tile = _blank(size * stride), _blank(CHUNK), _blank(TILE * _SPAN)
+    z = values.reshape(size, stride)
     for chunk in range(len(chunks)):
         start, count = chunks[chunk, 0], chunks[chunk, 1]
         for block in range(len(places)):
@@ -86,8 +63,11 @@ def add_squared_norms(
                 for t in range(0, count, _SPAN):
                     low = high = zeros(sums)
                     for row in range(0, size, TILE):
-                        at, first = row * size + row, row * stride + t
-                        for x, y in _product(matrix, at, steps, values, first, size - row):
+                        left = pointer(matrix, row * size + row), size, 1
+                        right, into = (pointer(values, row * stride + t), stride), pointer(tile, 0)
+                        two_wide((into, _SPAN), left, right, TILE - 1, size - row, 1.0, False)
+                        for at in range(0, TILE * _SPAN, _SPAN):
+                            x, y = load(tile, at), load(tile, at + _WIDTH)
                             low, high = plus_product(low, x, x), plus_product(high, y, y)
                     store(sums, t, low)
                     store(sums, t + _WIDTH, high)
@@ -128,14 +108,11 @@ def sparse_grams(data: Array, weights: Array, least: float) -> Array:
 
 @_compiled
 def _add_batch(batch: Array, count: int, used: int, size: int, gram: Array) -> None:
-    one = spread(np.ones(1), 0)
     for row in range(0, used, TILE):
+        left = pointer(batch, row), 1, size
         for column in range(row - row % _SPAN, size, _SPAN):
-            at = row * size + column
-            for x, y in _product(batch, row, (1, size, size), batch, column, count):
-                store(gram, at, plus_product(load(gram, at), one, x))
-                store(gram, at + _WIDTH, plus_product(load(gram, at + _WIDTH), one, y))
-                at += size
+            out, right = (pointer(gram, row * size + column), size), (pointer(batch, column), size)
+            two_wide(out, left, right, TILE - 1, count, 1.0, True)
 
 
 @_compiled

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 from eigenrhythm.core import lanes
 from eigenrhythm.core.lanes import blank, inner, lane_count, load, pointer, spread, store
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.sse.tiles import ROWS, VECTORS, multiply
+from eigenrhythm.core.tiles import ROWS, VECTORS, multiply
 
 _DEPTH = 96  # so many rows of two panels stay in the processor's first cache
 

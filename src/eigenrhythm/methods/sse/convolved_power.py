@@ -18,7 +18,7 @@ from numpy.typing import DTypeLike
 from eigenrhythm.core import lanes
 from eigenrhythm.core.lanes import inner, lane_count, load, pointer, spread, store, unwritten
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.sse.tiles import multiply
+from eigenrhythm.core.tiles import multiply
 
 
 class ConvolvedPower(NamedTuple):

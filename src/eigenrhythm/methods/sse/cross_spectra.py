@@ -24,7 +24,7 @@ from eigenrhythm.core.lanes import (
     store,
 )
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.sse.tiles import SIDE, lane_products, multiply
+from eigenrhythm.core.tiles import SIDE, lane_products, multiply
 
 _EPOCHS = 3072 // lanes.BYTES  # so many epochs of three tiles stay in the processor's first cache
 _BLOCKS = 4  # of frequencies, which are transformed back together

@@ -6,7 +6,7 @@ from numpy.typing import DTypeLike
 
 from eigenrhythm.core.lanes import blank, lane_count, pointer, width_of
 from eigenrhythm.core.signal import Array
-from eigenrhythm.methods.sse.tiles import VECTORS, multiply
+from eigenrhythm.core.tiles import VECTORS, multiply
 
 _EPOCHS = 96  # so many epochs of a panel stay in the processor's first cache
 

@@ -10,7 +10,6 @@ from itertools import product
 from typing import Any
 
 from numba import njit, types
-from numba.core import cgutils
 
 from eigenrhythm.core import lanes
 from eigenrhythm.core.lanes import inner, lane_count, pointer
@@ -19,15 +18,39 @@ ROWS, VECTORS = 4, 3  # of a tile; with its operands it fills 16 registers
 SIDE = 3  # of a tile of `lane_products`
 
 
-def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[..., Any]:
-    """Adds `sign` times the product to `out`, or replaces it. Rows past `last` are left alone."""
+def _loop(builder: Any, count: Any, start: list[Any], step: Callable[..., list[Any]]) -> list[Any]:
+    """Emits `for index in range(count): values = step(index, values)`, and gives the values."""
+    before = builder.block
+    test, body, after = (builder.append_basic_block(name) for name in ("test", "body", "after"))
+    builder.branch(test)
+    builder.position_at_end(test)
+    index, *values = carried = [builder.phi(each.type) for each in (count, *start)]
+    builder.cbranch(builder.icmp_signed("<", index, count), body, after)
+    builder.position_at_end(body)
+    following = [builder.add(index, count.type(1), flags=["nsw"]), *step(index, values)]
+    for each, first, later in zip(carried, [count.type(0), *start], following, strict=True):
+        each.add_incoming(first, before)
+        each.add_incoming(later, builder.block)
+    builder.branch(test)
+    builder.position_at_end(after)
+    return values
+
+
+def _tile(
+    rows: int, vectors: int, left_has_lanes: bool = False, carries_on: bool = False
+) -> Callable[..., Any]:
+    """Adds `sign` times the product to `out`, or replaces it. Rows past `last` are left alone.
+
+    If it `carries_on`, its sums start from `out`, and not from zero.
+    """
 
     def define(
         _: Any, out: Any, left: Any, right: Any, last: Any, depth: Any, sign: Any, adds: Any
     ) -> Any:
         def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
             (out_at, out_step), (left_at, row_step, left_step), (right_at, right_step) = (
-                cgutils.unpack_tuple(builder, each) for each in values[:3]
+                [builder.extract_value(each, n) for n in range(len(each.type))]
+                for each in values[:3]
             )
             last, depth, sign, adds = values[3:]
             vector, index = lanes.vector_type(context, out[0].dtype), last.type
@@ -45,28 +68,35 @@ def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[...
                 term = builder.fmul(x, y, flags=lanes.FUSED)
                 return builder.fadd(total, term, flags=lanes.FUSED)
 
+            def target(row: Any, n: int) -> Any:
+                return nth_vector(moved(out_at, row, out_step), n)
+
             def write(row: int, factor: Any, reads: bool) -> None:
                 for n in range(vectors):
-                    target = nth_vector(moved(out_at, index(row), out_step), n)
-                    before = builder.load(target, align=1) if reads else vector(None)
-                    after = plus_product(before, factor, builder.load(sums[row, n]))
-                    builder.store(after, target, align=1)
+                    at = target(index(row), n)
+                    before = builder.load(at, align=1) if reads else vector(None)
+                    builder.store(plus_product(before, factor, sums[row, n]), at, align=1)
 
-            sums = {place: cgutils.alloca_once_value(builder, vector(None)) for place in places}
-            lefts = [moved(left_at, row, row_step) for row in row_of]
-            with cgutils.for_range(builder, depth) as loop:
-                line = moved(right_at, loop.index, right_step)
+            def add_term(term: Any, totals: list[Any]) -> list[Any]:
+                line, added = moved(right_at, term, right_step), []
                 ys = [builder.load(nth_vector(line, n), align=1) for n in range(vectors)]
                 for row, start in enumerate(lefts):
-                    at = moved(start, loop.index, left_step)
+                    at = moved(start, term, left_step)
                     if left_has_lanes:
                         x = builder.load(nth_vector(at, 0), align=1)
                     else:
                         x = lanes.repeated(builder, builder.load(at), vector)
-                    for n, y in enumerate(ys):
-                        total = sums[row, n]
-                        builder.store(plus_product(builder.load(total), x, y), total)
+                    added += [
+                        plus_product(totals[row * vectors + n], x, y) for n, y in enumerate(ys)
+                    ]
+                return added
 
+            lefts = [moved(left_at, row, row_step) for row in row_of]
+            first = [
+                builder.load(target(row_of[row], n), align=1) if carries_on else vector(None)
+                for row, n in places
+            ]
+            sums = dict(zip(places, _loop(builder, depth, first, add_term), strict=True))
             factor = lanes.repeated(builder, sign, vector)
             with builder.if_else(adds) as branches:
                 for branch, reads in zip(branches, (True, False), strict=True):
@@ -83,7 +113,8 @@ def _tile(rows: int, vectors: int, left_has_lanes: bool = False) -> Callable[...
     return lanes.as_intrinsic(define)
 
 
-_one, _two, _three = (_tile(ROWS, vectors) for vectors in range(1, VECTORS + 1))
+one_wide, two_wide, three_wide = (_tile(ROWS, vectors) for vectors in range(1, VECTORS + 1))
+carry_on = _tile(ROWS, VECTORS, carries_on=True)
 _lane_tile = _tile(SIDE, SIDE, left_has_lanes=True)
 
 
@@ -113,11 +144,11 @@ def _multiply(out: Any, left: Any, right: Any, shape: Any, sign: float, adds: bo
             z = pointer(out[0], row * out[1] + column), out[1]
             x = pointer(left[0], row * left[1]), left[1], left[2]
             if vectors == VECTORS:
-                _three(z, x, y, rows - row - 1, depth, sign, adds)
+                three_wide(z, x, y, rows - row - 1, depth, sign, adds)
             elif vectors == 2:
-                _two(z, x, y, rows - row - 1, depth, sign, adds)
+                two_wide(z, x, y, rows - row - 1, depth, sign, adds)
             else:
-                _one(z, x, y, rows - row - 1, depth, sign, adds)
+                one_wide(z, x, y, rows - row - 1, depth, sign, adds)
         column += vectors * width
 
 
