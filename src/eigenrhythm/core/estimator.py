@@ -1,11 +1,13 @@
 """What the estimators share: a fit that is one Dataset, saved with the settings that made it."""
 
-from typing import Any, ClassVar
+from collections.abc import Iterable, Mapping
+from inspect import signature
+from typing import Any, ClassVar, Self
 
 import xarray as xr
 
 from eigenrhythm.core.checks import require_writable
-from eigenrhythm.core.errors import EigenrhythmError
+from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.core.files import PathLike
 from eigenrhythm.core.storage import write_dataset
 
@@ -14,6 +16,21 @@ class Estimator:
     _kind: ClassVar[str]  # by which `load` finds the class again
     _fitted: xr.Dataset
     _fitted_settings: dict[str, Any]
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The parameters, by the constructor's names. ``deep`` is for scikit-learn, and unused."""
+        return {name: getattr(self, name) for name in signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        """Change parameters for the next fit. If one is refused, none is changed."""
+        known = self.get_params()
+        if unknown := [name for name in params if name not in known]:
+            raise ConfigError(
+                f"{type(self).__name__} has no parameter {unknown[0]!r}. Its parameters are "
+                f"{', '.join(known)}."
+            )
+        vars(self).update(type(self)(**known | params).get_params())
+        return self
 
     def save(self, path: PathLike, overwrite: bool = True) -> None:
         """Write the fit as a netCDF file that ``eigenrhythm.load`` reads back."""
@@ -30,3 +47,9 @@ class Estimator:
         if not hasattr(self, "_fitted_settings"):
             name = type(self).__name__
             raise EigenrhythmError(f"This {name} has not been fitted. Call fit first.")
+
+
+def reusable(value: Any) -> Any:
+    """An iterator could be read only once. A list is not copied, as scikit-learn's clone asks."""
+    is_sequence = isinstance(value, Iterable) and not isinstance(value, Mapping | str | list)
+    return list(value) if is_sequence else value

@@ -9,7 +9,7 @@ import xarray as xr
 
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.errors import DataError
-from eigenrhythm.core.estimator import Estimator
+from eigenrhythm.core.estimator import Estimator, reusable
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of
 from eigenrhythm.core.trials import consecutive, cut
@@ -64,11 +64,11 @@ class GPDecomposition(Estimator):
         epoch_duration: float = 2.0,
         n_pca_components: int = 50,
     ) -> None:
-        checked = checked_settings(oscillators, integrators, epoch_duration, n_pca_components)
-        self.oscillators = checked["oscillators"]
-        self.integrators = checked["integrators"]
+        self.oscillators = reusable(oscillators)
+        self.integrators = reusable(integrators)
         self.epoch_duration = epoch_duration
         self.n_pca_components = n_pca_components
+        checked_settings(**self.get_params())
 
     def __repr__(self) -> str:
         if not hasattr(self, "components_"):
@@ -80,9 +80,7 @@ class GPDecomposition(Estimator):
 
         To compare conditions, fit to all of them together.
         """
-        settings = checked_settings(
-            self.oscillators, self.integrators, self.epoch_duration, self.n_pca_components
-        )
+        settings = checked_settings(**self.get_params())
         return self._adopt(fit_kernels([as_signal(inst, sfreq)], settings), settings)
 
     def transform(

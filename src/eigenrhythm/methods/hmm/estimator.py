@@ -10,7 +10,7 @@ import xarray as xr
 from eigenrhythm.core.band_limits import Band, checked_bands
 from eigenrhythm.core.checks import require_count, seed_from
 from eigenrhythm.core.errors import ConfigError, DataError, warn
-from eigenrhythm.core.estimator import Estimator
+from eigenrhythm.core.estimator import Estimator, reusable
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.spectra import density_unit
 from eigenrhythm.core.storage import settings_of
@@ -120,7 +120,7 @@ class HMMMAR(Estimator):
         verbose: bool = True,
         whiten_people: bool | None = None,
     ) -> None:
-        self.n_states, self.lags = _listed(n_states), _listed(lags)
+        self.n_states, self.lags = reusable(n_states), reusable(lags)
         self.connections = connections
         self.noise = noise
         self.shared_noise = shared_noise
@@ -328,12 +328,6 @@ class HMMMAR(Estimator):
         signal, order = decoded.signal, spectra.default_order(self._fit) if order is None else order
         sums = spectra.state_sums(signal, decoded.probability, method, bandwidth, order)
         return spectra.described(sums, signal.ch_names, signal.sfreq)
-
-
-def _listed(value: Any) -> Any:
-    """An iterator could be read only once."""
-    is_sequence = isinstance(value, Iterable) and not isinstance(value, Mapping | str)
-    return list(value) if is_sequence else value
 
 
 def _laid_out(values: Array, signal: Signal, inst: Any) -> xr.DataArray:

@@ -9,7 +9,7 @@ import xarray as xr
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.checks import require_count, seed_from
 from eigenrhythm.core.errors import warn
-from eigenrhythm.core.estimator import Estimator
+from eigenrhythm.core.estimator import Estimator, reusable
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of
@@ -100,9 +100,7 @@ class OCA(Estimator):
         random_state: int | None = 0,
         verbose: bool = True,
     ) -> None:
-        self.n_oscillators = (
-            list(n_oscillators) if isinstance(n_oscillators, Iterable) else n_oscillators
-        )
+        self.n_oscillators = reusable(n_oscillators)
         self.selection = selection
         self.n_pca_components = n_pca_components
         self.max_duration = max_duration
