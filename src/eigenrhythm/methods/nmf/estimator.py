@@ -11,10 +11,9 @@ from eigenrhythm.core.checks import seed_from
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.files import PathLike
-from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.nmf.cohort import MAPS, fit_cohort, list_recordings
-from eigenrhythm.methods.nmf.pairing import HOMOLOGOUS, ONE_SIDE
 from eigenrhythm.methods.nmf.settings import AUTO, checked_settings
+from eigenrhythm.methods.nmf.upgrade import upgrade
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -188,23 +187,12 @@ class PowerNMF(Estimator):
 
     def _adopt(self, fitted: xr.Dataset, settings: dict[str, Any]) -> "PowerNMF":
         self._fitted, self._fitted_settings = fitted, settings
-        bare = _with_pairing(fitted).drop_attrs(deep=False)
+        bare = fitted.drop_attrs(deep=False)
         self.generators_, self.recordings_ = bare[_GENERATORS], bare[_RECORDINGS]
         self.maps_, self.fingerprints_ = bare[MAPS], bare[_FINGERPRINTS]
         self.epoch_contributions_ = fitted["epoch_contribution"]
         self.n_components_, self.split_ = fitted.sizes["component"], fitted.attrs["split"]
         return self
-
-
-def _with_pairing(fitted: xr.Dataset) -> xr.Dataset:
-    """Files of format 1 may lack the tests of pairs."""
-    if "pairing" in fitted:
-        return fitted
-    untested = xr.full_like(fitted["homology"], np.nan)
-    return fitted.assign(
-        {"pairing": xr.where(fitted["homology"].notnull(), HOMOLOGOUS, ONE_SIDE)}
-        | dict.fromkeys(("homology_p_value", "coupling", "coupling_p_value"), untested)
-    )
 
 
 def _labels(name: str, given: Iterable[Any] | None, default: Sequence[Any]) -> list[str]:
@@ -231,6 +219,5 @@ def _account_for(table: xr.Dataset) -> None:
 
 
 def restore(stored: xr.Dataset) -> PowerNMF:
-    settings = settings_of(stored)
-    settings.setdefault("centre", "mean")  # files of format 1 may lack it
-    return PowerNMF(**settings)._adopt(stored, settings)
+    fitted, settings = upgrade(stored)
+    return PowerNMF(**settings)._adopt(fitted, settings)

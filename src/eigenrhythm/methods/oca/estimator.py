@@ -12,12 +12,11 @@ from eigenrhythm.core.errors import warn
 from eigenrhythm.core.estimator import Estimator, reusable
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.oca import summaries
 from eigenrhythm.methods.oca.coupling import phase_amplitude_coupling
 from eigenrhythm.methods.oca.fitted import analytic_signals, fit_oscillators
 from eigenrhythm.methods.oca.settings import BANDS, N_COMPONENTS, TOLERANCE, checked_settings
-from eigenrhythm.methods.oca.sweep import is_at_cap
+from eigenrhythm.methods.oca.upgrade import upgrade
 from eigenrhythm.stages.cleaning.noise import match_noise
 from eigenrhythm.stages.inputs.in_memory import as_fitted, as_signal
 from eigenrhythm.stages.inputs.like_input import like_input, with_channels
@@ -245,10 +244,5 @@ def signal_coupling(
 
 
 def restore(stored: xr.Dataset) -> OCA:
-    settings = settings_of(stored)
-    if "significant" not in stored:
-        stored = summaries.with_significance(stored).assign(
-            p_value=xr.full_like(stored["damping"], np.nan),
-            at_cap=is_at_cap(stored["bound"].values),
-        )
-    return OCA(**settings)._adopt(stored, settings)
+    fitted, settings = upgrade(stored)
+    return OCA(**settings)._adopt(fitted, settings)

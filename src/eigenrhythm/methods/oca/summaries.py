@@ -11,20 +11,12 @@ from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.spectra import density_unit, frequency_grid
 from eigenrhythm.methods.oca.alpha import alpha_frequency
-from eigenrhythm.methods.oca.flags import NO_SIGNAL
 
 
 def members(oscillators: xr.Dataset, band: Band | None) -> Array:
     """The significant ones in the band, strongest first."""
     inside = in_band(oscillators["frequency"].values, band) if band is not None else True
-    return np.flatnonzero(inside & with_significance(oscillators)["significant"].values)
-
-
-def with_significance(stored: xr.Dataset) -> xr.Dataset:
-    """In a file that holds no test, every oscillator that carries signal counts."""
-    if "significant" in stored:
-        return stored
-    return stored.assign(significant=~stored["flag"].isin(NO_SIGNAL))
+    return np.flatnonzero(inside & oscillators["significant"].values)
 
 
 def oscillator_spectra(oscillators: xr.Dataset, sfreq: float, unit: str) -> xr.DataArray:

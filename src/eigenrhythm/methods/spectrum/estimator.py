@@ -9,7 +9,6 @@ import xarray as xr
 from eigenrhythm.core.bands import Band
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.estimator import Estimator
-from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.spectrum import settings as defaults
 from eigenrhythm.methods.spectrum.limits import Limits, shortfalls
 from eigenrhythm.methods.spectrum.measure import measure
@@ -21,6 +20,7 @@ from eigenrhythm.methods.spectrum.summaries import (
     own_summary,
     summarise,
 )
+from eigenrhythm.methods.spectrum.upgrade import upgrade
 from eigenrhythm.stages.inputs.in_memory import as_signal
 
 if TYPE_CHECKING:
@@ -158,6 +158,5 @@ class Spectrum(Estimator):
 
 
 def restore(stored: xr.Dataset) -> Spectrum:
-    settings = settings_of(stored)
-    settings.setdefault("knee", False)  # as in files from before there were knees
-    return Spectrum(**settings)._adopt(stored, settings)
+    fitted, settings = upgrade(stored)
+    return Spectrum(**settings)._adopt(fitted, settings)

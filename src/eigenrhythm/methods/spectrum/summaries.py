@@ -145,8 +145,6 @@ def measured_bands(fit: xr.Dataset) -> dict[str, Band]:
 
 def maps_of(fit: xr.Dataset) -> xr.Dataset:
     """By the phenotypes' names, less their prefix."""
-    if KNEE not in fit:  # as in files from before there were knees
-        fit = fit.assign({KNEE: xr.full_like(fit["exponent"], np.nan).assign_attrs(units="Hz")})
     maps = {name: fit[name] for name in (*OF_THE_PEAK, *_OF_THE_FIT)}
     for band in fit["band"].values:
         for name, stored in _OF_BANDS.items():

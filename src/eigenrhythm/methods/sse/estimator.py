@@ -21,7 +21,6 @@ from eigenrhythm.core.passband import measure_passband
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.selection import select
 from eigenrhythm.core.signal import Array, Signal
-from eigenrhythm.core.storage import settings_of
 from eigenrhythm.methods.sse import results
 from eigenrhythm.methods.sse.dominant import with_rhythms_turned_down
 from eigenrhythm.methods.sse.model import (
@@ -37,6 +36,7 @@ from eigenrhythm.methods.sse.null import permutation_null, threshold
 from eigenrhythm.methods.sse.settings import check_settings
 from eigenrhythm.methods.sse.suitability import measured
 from eigenrhythm.methods.sse.tested import Tested
+from eigenrhythm.methods.sse.upgrade import upgrade
 from eigenrhythm.stages.inputs.in_memory import as_signal
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ class SSE(Estimator):
         bands = checked_bands(self.bands)
         model = fit_model(signal, settings["order"], settings["epoch_duration"], bands)
         null = null_array(signal, model.attrs["rank"], settings, self.n_jobs)
-        return self._adopt(model, null, settings, signal=signal)
+        return self._complete(model, null, settings, signal)
 
     def transfer_function(self, frequencies: ArrayLike, modes: Any = None) -> xr.DataArray:
         """H(f) of the whole model, or summed over ``modes`` (numbers, or a boolean mask)."""
@@ -195,30 +195,24 @@ class SSE(Estimator):
             "bands": {name: list(limits) for name, limits in checked_bands(self.bands).items()},
         }
 
-    def _adopt(
-        self,
-        model: xr.Dataset,
-        null: xr.DataArray,
-        settings: dict[str, Any],
-        modes: xr.Dataset | None = None,
-        signal: Signal | None = None,
+    def _complete(
+        self, model: xr.Dataset, null: xr.DataArray, settings: dict[str, Any], signal: Signal
     ) -> "SSE":
-        if modes is None:
-            modes = results.tested_modes(model, null.values, settings["alpha"], settings["band"])
-            model = model.drop_dims("mode", errors="ignore")
-        if "corrected_damping_time" not in modes:
-            modes = results.with_precision(modes, model, signal, settings["epoch_duration"])
+        modes = results.tested_modes(model, null.values, settings["alpha"], settings["band"])
+        model = model.drop_dims("mode")
+        modes = results.with_precision(modes, model, signal, settings["epoch_duration"])
+        model = model.assign(modal_psd=results.modal_psd(modes, model))
+        return self._adopt(model, null, settings, modes)
+
+    def _adopt(
+        self, model: xr.Dataset, null: xr.DataArray, settings: dict[str, Any], modes: xr.Dataset
+    ) -> "SSE":
         self.model_, self.null_, self.modes_, self._fitted_settings = model, null, modes, settings
         self.threshold_ = threshold(null.values, settings["alpha"])
         limits = search_range(bands_of(model)["alpha"])
         self.iaf_power_weighted_ = results.alpha_frequency(modes, "power", limits)
         self.iaf_damping_weighted_ = results.alpha_frequency(modes, "damping_time", limits)
-        # A fit that was stored without the peak keeps the value that it was reported with.
-        self.iaf_ = model["iaf"].item() if "iaf" in model else self.iaf_power_weighted_
-        if "modal_psd" not in model:
-            psd = model["psd"]
-            modal = self._select(None).power_spectra(psd["freq"].values)
-            self.model_ = model.assign(modal_psd=psd.copy(data=modal))
+        self.iaf_ = model["iaf"].item()
         return self
 
     def _model(self) -> MVAR:
@@ -269,14 +263,14 @@ def null_array(signal: Signal, rank: int, settings: dict[str, Any], n_jobs: int)
 
 
 def assemble(
-    model: xr.Dataset, null: xr.DataArray, settings: dict[str, Any], signal: Signal | None = None
+    model: xr.Dataset, null: xr.DataArray, settings: dict[str, Any], signal: Signal
 ) -> SSE:
     """A fitted estimator from parts that the workflow computes in separate jobs."""
-    return SSE(**settings)._adopt(model, null, settings, signal=signal)
+    return SSE(**settings)._complete(model, null, settings, signal)
 
 
 def restore(stored: xr.Dataset) -> SSE:
-    settings = settings_of(stored)
+    stored, settings = upgrade(stored)
     of_modes = [name for name, variable in stored.data_vars.items() if "mode" in variable.dims]
     model = stored.drop_dims(["mode", "permutation"]).drop_vars("threshold")
     modes = stored[of_modes].drop_attrs(deep=False)

@@ -60,6 +60,14 @@ def with_precision(
     return table.assign({name: ("mode", values, units[name]) for name, values in found.items()})
 
 
+def modal_psd(table: xr.Dataset, fitted: xr.Dataset) -> xr.DataArray:
+    """The spectra that the significant modes make together."""
+    chosen, psd = table["significant"].values, fitted["psd"]
+    parts = [table[name].values[chosen] for name in ("pole", "shape", "excitation")]
+    modes = Modes(parts[0], parts[1], parts[2], fitted["noise_cov"].values, fitted.attrs["sfreq"])
+    return psd.copy(data=modes.power_spectra(psd["freq"].values))
+
+
 def is_rhythm(modes: xr.Dataset) -> Array:
     """Significant and not flagged: the modes that summaries and group statistics use."""
     return np.asarray(modes["significant"].values & (modes["flag"].values == ""))
