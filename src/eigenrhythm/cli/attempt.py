@@ -27,7 +27,7 @@ class Outcome:
 
 def attempt(config: Config, flags: list[str], compact: bool) -> Outcome:
     output = config.output
-    before, words = _log_times(output), snakemake_process.command(config, flags)
+    before, words = _log_times(output), snakemake_process.arguments(config, flags)
     view = _CompactView(config) if compact else None
     try:
         code = snakemake_process.run(words, output, view.watch if view else None)
@@ -60,34 +60,39 @@ class _CompactView:
     def __init__(self, config: Config) -> None:
         self.progress = Progress(sys.stderr, partial(step_weight, config))
         self.recent = deque[str](maxlen=_LINES_KEPT)
-        self._log, self._saved = config.output / paths.RUN_LOG, False
+        self._log, self._unsaved = config.output / paths.RUN_LOG, list[str]()
+        self._first_error = ""
 
-    def watch(self, line: str | None) -> None:
-        if line is not None:
-            self.progress.read(line)
-            self.recent.append(line)
-            self._save(line)
+    def watch(self, heard: snakemake_process.Heard) -> None:
+        if isinstance(heard, str):
+            self.progress.read(heard)
+            self.recent.append(heard)
+            self._unsaved.append(heard)
+        elif heard:
+            self.progress.note(heard)
+            self._first_error = self._first_error or heard.get("text", "")
+        self._save()
         self.progress.tick()
 
-    def _save(self, line: str) -> None:
+    def _save(self) -> None:
         """From the moment that there is work, so that a run which does nothing changes no file."""
-        if self.progress.planned:
+        if self.progress.planned and self._unsaved:
             with suppress(OSError):
                 self._log.parent.mkdir(exist_ok=True)
                 with self._log.open("a", encoding="utf-8") as log:
-                    print(*([line] if self._saved else self.recent), sep="\n", file=log)
-                self._saved = True
+                    print(*self._unsaved, sep="\n", file=log)
+            self._unsaved.clear()
 
     def explain(self, code: int) -> None:
         """Snakemake's own words, when no step has given a cause or nothing was to run."""
+        # No event tells of this. Were it worded otherwise, the next branch would show it.
         if idle := [line for line in self.recent if line.startswith("Nothing to be done")]:
             print(idle[0], file=sys.stderr)
         elif not self.progress.planned:
             print(*self.recent, sep="\n", file=sys.stderr)
         elif code:
-            lines = list(self.recent)
-            first = next((i for i, line in enumerate(lines) if "Error" in line), -_LINES_SHOWN)
-            print(*lines[first:][:_LINES_SHOWN], sep="\n", file=sys.stderr)
+            lines = self._first_error.splitlines() or list(self.recent)[-_LINES_SHOWN:]
+            print(*lines[:_LINES_SHOWN], sep="\n", file=sys.stderr)
             print(
                 f"The study did not finish; {self._log} has the whole log. Finished steps are "
                 "kept, and the same command goes on from there.",

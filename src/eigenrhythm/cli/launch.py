@@ -13,6 +13,7 @@ from eigenrhythm.pipeline.job import DISK_FULL
 from eigenrhythm.study.config import Config
 from eigenrhythm.study.config_file import load_config
 from eigenrhythm.study.plan import Study
+from eigenrhythm.study.snakemake_internals import RECORDS
 
 FULL_LOG = "--full-log"
 _ONLY_LOOKING = {
@@ -21,6 +22,7 @@ _ONLY_LOOKING = {
 }
 _WANTS_SNAKEMAKES_LOG = {
     FULL_LOG,
+    "--logger",  # which takes the place of ours
     "--verbose",
     "-p",
     "--printshellcmds",
@@ -38,7 +40,7 @@ def run_study(config_file: Path, flags: list[str]) -> int:
     if not looking and {"-F", "--forceall"}.isdisjoint(flags):
         _require_records(study.config)
     with nullcontext() if looking or "--nolock" in flags else claimed(output):
-        compact = not looking and _WANTS_SNAKEMAKES_LOG.isdisjoint(flags)
+        compact = not looking and _WANTS_SNAKEMAKES_LOG.isdisjoint(f.split("=")[0] for f in flags)
         study, outcome = _run(study, [flag for flag in flags if flag != FULL_LOG], compact)
     if outcome.others == [DISK_FULL]:
         raise EigenrhythmError(DISK_FULL)
@@ -66,7 +68,7 @@ def _run(study: Study, flags: list[str], compact: bool) -> tuple[Study, Outcome]
 def _require_records(config: Config) -> None:
     """Without its records, Snakemake would take results of other settings for current ones."""
     saved = config.output / paths.RESOLVED_CONFIG
-    if not saved.exists() or (config.output / ".snakemake" / "metadata").exists():
+    if not saved.exists() or (config.output / RECORDS).exists():
         return
     before, now = read_json(saved)["config"], config.model_dump(mode="json")
     harmless = ("input", "output", "keep_intermediates")

@@ -12,9 +12,9 @@ from typing import TextIO
 
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.files import PARTIAL
+from eigenrhythm.study.snakemake_internals import LOCKS
 
 _CLAIM = ".snakemake/eigenrhythm.lock"
-_SNAKEMAKES = ".snakemake/locks"
 _PATIENCE = 3.0  # seconds, for a run that was just killed to be gone
 UNLOCK = "If nothing is running there, add --unlock once, and then run the same command again."
 
@@ -70,11 +70,11 @@ def _holder(claim: TextIO) -> tuple[str, str]:
 
 
 def _is_locked(output: Path) -> bool:
-    return any((output / _SNAKEMAKES).glob("*.lock"))
+    return any((output / LOCKS).glob("*.lock"))
 
 
 def _clear_remains(output: Path) -> None:
-    shutil.rmtree(output / _SNAKEMAKES, ignore_errors=True)
+    shutil.rmtree(output / LOCKS, ignore_errors=True)
     for file in output.rglob(f"{PARTIAL}[0-9]*"):
         if file.is_file():
             file.unlink()

@@ -1,20 +1,16 @@
-"""A compact view of a run, read from what Snakemake and its jobs print."""
+"""A compact view of a run, from the events of our Snakemake plugin and what the steps print."""
 
 import re
 import shutil
 import time
 from collections import Counter
 from collections.abc import Callable
-from typing import TextIO
+from typing import Any, TextIO
 
 from eigenrhythm.cli.time_left import TimeLeft
 
-_COUNT = re.compile(r"(\w+) +(\d+)")
-_HEADING = re.compile(r" *(?:(Error in )|local)?rule \w+:")
-_JOB = re.compile(r" +jobid: (\d+)")
-_FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
+Event = dict[str, Any]  # as snakemake_logger_plugin_eigenrhythm sends it
 _FAILED = re.compile(r"Error: (\S+ \(step \w+\)|Step \w+): ")
-_ENDED_EARLY = re.compile(r"SLURM-job '(\w+)' failed, SLURM status is: '(\w+)")
 _SECONDS_BETWEEN_LINES = 30  # in a file, where a line cannot be redrawn
 
 
@@ -28,33 +24,32 @@ class Progress:
         """`weight` gives a rule's usual time, in any unit."""
         self._stream, self._left, self._clock = stream, TimeLeft(weight), clock
         self._started = self._shown = clock()
-        self._in_table, self._redraws = False, stream.isatty()
-        self._failed, self._in_error = set[str](), False
+        self._redraws, self._failed = stream.isatty(), set[str]()
+        self._rules: dict[int, str] = {}
         self.planned, self.done = Counter[str](), Counter[str]()
 
-    def read(self, line: str) -> None:
-        if line == "Job stats:":
-            self._in_table, self._started = not self.planned, self._clock()
-        elif self._in_table and (count := _COUNT.fullmatch(line)):
-            if count[1] == "total":
-                self._in_table = False
+    def note(self, event: Event) -> None:
+        match event["kind"]:
+            case "planned" if not self.planned:
+                self.planned.update({r: count for r, count in event["jobs"].items() if r != "all"})
+                self._started = self._clock()
                 self._show()
-            elif count[1] != "all":
-                self.planned[count[1]] = int(count[2])
-        elif heading := _HEADING.match(line):
-            self._in_error = bool(heading[1])
-        elif (job := _JOB.fullmatch(line)) and self._in_error:
-            self._left.fail(job[1])
-        elif job:
-            self._left.start(job[1], self._clock())
-        elif (finished := _FINISHED.match(line)) and finished[2] in self.planned:
-            self.done[finished[2]] += 1
-            self._left.finish(finished[1], finished[2], self._clock())
-        elif (failed := _FAILED.match(line)) and failed[1] not in self._failed:
+            case "started":
+                self._rules[event["job"]] = event["rule"]
+                self._left.start(event["job"], self._clock())
+            case "finished" if (rule := self._rules.get(event["job"], "")) in self.planned:
+                self.done[rule] += 1
+                self._left.finish(event["job"], rule, self._clock())
+            case "failed":
+                self._left.fail(event["job"])
+                if event["cause"]:  # a cluster's, such as that the job ran out of time
+                    self._write(f"Step {event['rule']}: {event['cause']}", "\n")
+
+    def read(self, line: str) -> None:
+        """Of what the steps print, their failures and warnings are shown."""
+        if (failed := _FAILED.match(line)) and failed[1] not in self._failed:
             self._failed.add(failed[1])
             self._write(f"Failed: {failed[1]}", "\n")
-        elif ended := _ENDED_EARLY.search(line):
-            self._write(f"SLURM job {ended[1]} ended as {ended[2]}.", "\n")
         elif line.startswith("Warning: "):
             self._write(line, "\n")
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import json
 import os
 import queue
 import shutil
@@ -12,8 +13,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
+from eigenrhythm.cli.progress import Event
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.files import write_if_changed
 from eigenrhythm.core.resources import workflow_root
@@ -21,15 +23,15 @@ from eigenrhythm.pipeline import paths
 from eigenrhythm.study.config import Config
 
 _PR_SET_PDEATHSIG = 1
+Heard = str | Event | None  # a printed line, an event, or None when a second has passed quietly
 
 
-def command(config: Config, flags: list[str]) -> list[str]:
+def arguments(config: Config, flags: list[str]) -> list[str]:
     # Snakemake gets the config as checked, in a file that no later run changes under its jobs.
     resolved = config.model_dump_json()
     name = f"config-{hashlib.sha256(resolved.encode()).hexdigest()[:16]}.json"
     write_if_changed(config.output / paths.CACHE / name, resolved)
     return [
-        *(sys.executable, "-m", "snakemake"),
         *("--snakefile", str(workflow_root() / "Snakefile")),
         *("--configfile", str(config.output / paths.CACHE / name)),
         *("--directory", str(config.output)),
@@ -69,23 +71,36 @@ def _has_accounting() -> bool:
     ).returncode
 
 
-def run(words: list[str], output: Path, watch: Callable[[str | None], None] | None) -> int:
-    """`watch` gets each line of Snakemake's log, and None now and then when there is no line."""
+def run(words: list[str], output: Path, watch: Callable[[Heard], None] | None) -> int:
+    """With `watch`, nothing of Snakemake's log reaches the terminal."""
+    reading, writing = os.pipe()
+    logger = ["--logger", "eigenrhythm", "--logger-eigenrhythm-pipe", str(writing)] if watch else []
     with (
+        open(writing, "wb") as their_end,
         subprocess.Popen(
-            words,
+            [sys.executable, "-m", "snakemake", *logger, *words],
             env=os.environ | {"XDG_CACHE_HOME": str(output / paths.CACHE)},
             stderr=subprocess.PIPE if watch else None,
+            pass_fds=[writing] if watch else [],
             encoding="utf-8",
             errors="replace",
             preexec_fn=_end_with_parent if sys.platform == "linux" else None,
         ) as snakemake,
         _stopping(snakemake),
     ):
+        their_end.close()  # or the events would never end
         if watch and snakemake.stderr:
-            for line in _lines(snakemake.stderr):
-                watch(line)
+            lines = (line.rstrip("\n") for line in snakemake.stderr)
+            for heard in _merged(lines, _events(reading)):
+                watch(heard)
+        else:
+            os.close(reading)
         return snakemake.wait()
+
+
+def _events(pipe: int) -> Iterator[Event]:
+    with open(pipe, encoding="utf-8") as lines:
+        yield from (json.loads(line) for line in lines if line.endswith("\n"))  # a kill can cut one
 
 
 def _end_with_parent() -> None:
@@ -122,19 +137,23 @@ def _in_foreground() -> bool:
         return False
 
 
-def _lines(stream: IO[str]) -> Iterator[str | None]:
-    lines = queue.SimpleQueue[str]()
+def _merged(*sources: Iterator[Heard]) -> Iterator[Heard]:
+    """In the order of their arrival, until all have ended."""
+    arrived, running = queue.SimpleQueue[Heard](), len(sources)
 
-    def pump() -> None:
-        for line in stream:
-            lines.put(line)
-        lines.put("")
-
-    threading.Thread(target=pump, daemon=True).start()
-    while True:
+    def pump(source: Iterator[Heard]) -> None:
         try:
-            if not (line := lines.get(timeout=1)):
-                return
-            yield line.rstrip("\n")
+            for each in source:
+                arrived.put(each)
+        finally:
+            arrived.put(None)
+
+    for source in sources:
+        threading.Thread(target=pump, args=[source], daemon=True).start()
+    while running:
+        try:
+            each = arrived.get(timeout=1)
+            running -= each is None
         except queue.Empty:
-            yield None
+            each = None
+        yield each

@@ -13,19 +13,19 @@ class TimeLeft:
     def __init__(self, weight: Callable[[str], float]) -> None:
         """`weight` gives a rule's usual time, in any unit."""
         self._weight = weight
-        self._running: dict[str, float] = {}
+        self._running: dict[int, float] = {}
         self._seconds = defaultdict[str, list[float]](list)
         self._at_once = deque[int](maxlen=_RECENT)
 
-    def start(self, job: str, now: float) -> None:
+    def start(self, job: int, now: float) -> None:
         self._running[job] = now
         self._at_once.append(len(self._running))
 
-    def finish(self, job: str, rule: str, now: float) -> None:
+    def finish(self, job: int, rule: str, now: float) -> None:
         if job in self._running:
             self._seconds[rule].append(now - self._running.pop(job))
 
-    def fail(self, job: str) -> None:
+    def fail(self, job: int) -> None:
         self._running.pop(job, None)
 
     def seconds(self, planned: Counter[str], done: Counter[str], now: float) -> float | None:

@@ -8,7 +8,6 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 from snakemake.io import temp
-from snakemake.settings.types import DeploymentMethod
 
 from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.pipeline import paths, warm
@@ -18,38 +17,36 @@ from eigenrhythm.study.config import Config
 from eigenrhythm.study.config_file import config_from, load_config
 from eigenrhythm.study.demo import prepare_demo
 from eigenrhythm.study.plan import STEPS, Study
-
-_DEFAULT_JOBS_PER_SECONDS = (100, 1)
+from eigenrhythm.study.snakemake_internals import (
+    Invocation,
+    invocation,
+    lift_default_rate_limit,
+    runs_jobs,
+)
 
 
 def is_module(workflow: Any) -> bool:
-    return not workflow.modifier.is_main_snakefile()
+    return invocation(workflow).is_module
 
 
 def open_study(workflow: Any, given: dict[str, Any]) -> Study:
     """The study of --configfile and --config; with no file, the demo; or a module's config."""
     try:
-        study = Study(_config(workflow, given))
+        study = Study(_config(invocation(workflow), given))
     except EigenrhythmError as error:
         raise WorkflowError(str(error)) from None
     study.link_inputs()
-    study.choices.may_look = lambda: _runs_jobs(workflow)
+    # A dry run reads no recording, and a job's own Snakemake must go by what the first one chose.
+    study.choices.may_look = lambda: runs_jobs(workflow)
     return study
 
 
-def _runs_jobs(workflow: Any) -> bool:
-    """Known only once jobs are planned. A dry run reads no recording, and a job's own Snakemake
-    must go by what the first one chose."""
-    is_executing = workflow.executor_plugin is not None and not workflow.dryrun
-    return bool(workflow.is_main_process and is_executing)
-
-
-def _config(workflow: Any, given: dict[str, Any]) -> Config:
-    if is_module(workflow):
-        return _module_config(given, workflow.modifier.path_modifier.prefix)
+def _config(called: Invocation, given: dict[str, Any]) -> Config:
+    if called.is_module:
+        return _module_config(given, called.prefix)
     # Read again, because only the file itself knows what its relative paths are relative to.
-    files = [Path(file) for file in workflow.configfiles] or [prepare_demo(Path("results/demo"))]
-    return load_config(files, dict(workflow.config_settings.config))
+    files = [Path(file) for file in called.config_files] or [prepare_demo(Path("results/demo"))]
+    return load_config(files, called.config_flags)
 
 
 def _module_config(given: dict[str, Any], prefix: str | None) -> Config:
@@ -61,12 +58,8 @@ def _module_config(given: dict[str, Any], prefix: str | None) -> Config:
     return config
 
 
-def _uses_conda(workflow: Any) -> bool:
-    return DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-
-
 def conda_environment(workflow: Any, study: Study) -> str:
-    if _uses_conda(workflow):
+    if invocation(workflow).uses_conda:
         return str(conda.linked_environment(study.config.output / paths.CACHE))
     return str(conda.pinned_environment())
 
@@ -74,7 +67,7 @@ def conda_environment(workflow: Any, study: Study) -> str:
 def for_scripts(workflow: Any, study: Study) -> dict[str, Any]:
     """What a script gets as `snakemake.config`. Its settings come as params, which are tracked."""
     steps = {name: each.work.target for name, each in STEPS.items()}
-    return {"seed": study.config.seed, "in_conda": _uses_conda(workflow), "steps": steps}
+    return {"seed": study.config.seed, "in_conda": invocation(workflow).uses_conda, "steps": steps}
 
 
 def group_of(workflow: Any, step: str) -> Callable[[Any], str | None]:
@@ -89,17 +82,9 @@ def marking_intermediates(study: Study) -> Callable[[str], str]:
 
 def begin(workflow: Any, study: Study) -> None:
     study.save_config()
-    _lift_default_rate_limit(workflow.scheduler)
+    lift_default_rate_limit(workflow)
     warm.start(job_environment())
 
 
 def end(study: Study) -> None:
     shutil.rmtree(study.config.output / paths.SHARED_WORK, ignore_errors=True)
-
-
-def _lift_default_rate_limit(scheduler: Any) -> None:
-    """While there is a limit, Snakemake 9.27 starts another endless timer for each finished job,
-    and these starve the jobs of a large study. No flag turns it off. A user's own limit stays."""
-    limit = getattr(scheduler, "job_rate_limiter", None)
-    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_JOBS_PER_SECONDS:
-        scheduler.job_rate_limiter = None
