@@ -34,7 +34,7 @@ def linger():
 @pytest.fixture
 def script(tmp_path):
     (tmp_path / "work.py").write_text(WORK)
-    start = "import os, work; from eigenrhythm.study import warm; warm.start({})\n"
+    start = "import os, work; from eigenrhythm.pipeline import warm; warm.start({})\n"
     return lambda text: subprocess.Popen(
         [sys.executable, "-c", f"import sys; sys.path.append({str(tmp_path)!r})\n{start}{text}"],
         cwd=tmp_path,
