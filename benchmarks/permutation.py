@@ -24,7 +24,10 @@ SIZES, ORDER, SFREQ, EPOCH = ((19, 21_600), (78, 43_200)), 12, 120.0, 240
 PERMUTATIONS, TURNS = 1000, 2
 TIMED = f"""
 import sys, time, numpy
-from eigenrhythm.sse.null import permutation_null
+try:
+    from eigenrhythm.methods.sse.null import permutation_null
+except ModuleNotFoundError:  # in the first release
+    from eigenrhythm.sse.null import permutation_null
 epochs = numpy.load(sys.argv[1])
 settings = dict(sfreq={SFREQ}, order={ORDER}, band=(2.0, 40.0), seed=0)
 permutation_null(epochs[:, :8], rank=8, n_permutations=2, **settings)  # loads compiled code
