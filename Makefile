@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install tools reference demo test test-slurm test-deployment test-sampler lint validate bench docs pictures pins
+.PHONY: install tools reference demo test test-quick test-slurm test-deployment test-sampler lint validate bench docs pictures pins
 
 install: $(VENV)/.installed
 tools: $(VENV)/.tools
@@ -32,6 +32,9 @@ demo: install
 
 test: tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --durations 10
+
+test-quick: tools
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not workflow"
 
 # Needs root, and Debian's slurm-wlm and munge.
 test-slurm: tools

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import chdir
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ from eigenrhythm.analyses.statistics.workflow import plan as statistics
 from eigenrhythm.analyses.statistics.workflow.stacking import StoredResults
 from eigenrhythm.core.mvar import centre
 from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse import surrogates
 from eigenrhythm.methods.sse.null import permutation_null
 from eigenrhythm.pipeline.job import Job
@@ -181,3 +183,10 @@ def stored_map(config, name):
 
 def table(path):
     return pd.read_csv(path, sep="\t", dtype={"subject": str, "run": str}, na_values="n/a")
+
+
+def saved(estimator):
+    """All that a fit holds, as its file shows it."""
+    with tempfile.TemporaryDirectory() as folder:
+        estimator.save(f"{folder}/fit.nc")
+        return read_dataset(f"{folder}/fit.nc")

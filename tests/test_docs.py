@@ -46,6 +46,7 @@ def checkout(tmp_path_factory):
     return folder
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize("method", METHODS)
 def test_each_methods_examples_run(method, checkout, monkeypatch, capsys):
     monkeypatch.chdir(checkout)
@@ -55,11 +56,13 @@ def test_each_methods_examples_run(method, checkout, monkeypatch, capsys):
     exec(in_python, {})
 
 
+@pytest.mark.workflow
 def test_the_pictures_can_be_made_and_every_tab_works(checkout):
     assert all((checkout / "results/demo" / figure).exists() for figure in FIGURES.values())
     check_report(checkout / "results/demo/report.html")
 
 
+@pytest.mark.workflow
 def test_a_changed_question_or_group_model_repeats_no_recording_of_the_demo(checkout):
     config = checkout / "results/demo/config.yaml"
     assert not list(checkout.rglob("*_fwd.fif"))
@@ -71,6 +74,7 @@ def test_a_changed_question_or_group_model_repeats_no_recording_of_the_demo(chec
     assert not planned & {"simulate", "clean", "null", "oca", "nmf_power", "gp"}
 
 
+@pytest.mark.workflow
 def test_the_tutorial_can_be_followed(real_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow_tutorial(real_data / "eegmat", 5)

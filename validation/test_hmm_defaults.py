@@ -48,7 +48,7 @@ def test_switching_with_shared_noise(n_channels):
 
 
 @pytest.mark.parametrize("n_states", [3, 8])
-def test_the_embedding_of_38_orthogonalised_parcels(n_states):
+def test_the_embedding_of_38_orthogonalised_parcels(n_states, request):
     rng = np.random.default_rng(10 + n_states)
     networks = Networks.draw(rng, n_states, 38)
     recordings, paths = zip(*(parcels(rng, networks, 90) for _ in range(4)), strict=True)
@@ -69,8 +69,10 @@ def test_the_embedding_of_38_orthogonalised_parcels(n_states):
     )
     assert accuracy >= 0.85
     worst = max(map(max, errors.values()))
-    if n_states == 8 and 0.05 < worst < 0.15:
-        pytest.xfail("Occupancy misses 0.05 when one of 8 states fills most of a recording.")
+    assert worst < 0.15
+    if n_states == 8:
+        why = "Occupancy misses 0.05 when one of 8 states fills most of a recording."
+        request.applymarker(pytest.mark.xfail(reason=why))
     assert worst <= 0.05
 
 

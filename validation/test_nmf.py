@@ -47,7 +47,7 @@ def test_planted_generators_networks_and_people_are_found(recovery):
     assert accuracy["power_density"] > 0.9
 
 
-@pytest.mark.xfail(reason="field spread makes a correlation map a plateau", strict=True)
+@pytest.mark.xfail(reason="field spread makes a correlation map a plateau")
 def test_correlation_maps_peak_at_the_homologue_too(recovery):
     assert recovery[0][:, 1].max() < LIMIT_MM
 

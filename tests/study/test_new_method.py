@@ -5,8 +5,12 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 from eigenrhythm.core.resources import workflow_root
 from tests.helpers import command, small_study, table
+
+pytestmark = pytest.mark.workflow
 
 TOY = Path(__file__).with_name("toy")
 

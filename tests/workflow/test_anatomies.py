@@ -100,11 +100,13 @@ def planted_parcel():
     return chosen.names[chosen.label(PLACE[None])[0]]
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize("name", ["own", "automatic", "ready", *ARRAYS])
 def test_the_source_is_found_in_its_parcel(study, name):
     assert strongest_parcel(study, f"sub-{name}/sub-{name}") == planted_parcel()
 
 
+@pytest.mark.workflow
 def test_the_maxwell_rank_and_the_head_are_recorded(study):
     stored = eigenrhythm.load(study / "sub-own/sub-own_desc-parcels_signal.nc")
     quality = json.loads(stored.attrs["quality"])
@@ -114,6 +116,7 @@ def test_the_maxwell_rank_and_the_head_are_recorded(study):
     assert 15 < quality["sensor_height_mm"]["meg"]["median"] < 45
 
 
+@pytest.mark.workflow
 def test_the_real_sample_reaches_parcels_at_its_maxwell_rank(study, real_data):
     stored = eigenrhythm.load(study / "sub-real/sub-real_desc-parcels_signal.nc")
     record = mne.io.read_info(real_data / f"{SAMPLE}_raw_sss.fif")["proc_history"][0]
@@ -194,6 +197,7 @@ def test_an_annotation_as_an_atlas(tmp_path):
     ).mean() > 0.97
 
 
+@pytest.mark.workflow
 def test_files_in_hcps_layout_run_on_their_own_head_and_a_surface_atlas(real_data, tmp_path, rng):
     person = tmp_path / "hcp/100307/MEG"
     hcp_files.write_anatomy(person / "anatomy", "100307")

@@ -17,6 +17,8 @@ from eigenrhythm import SSE
 from eigenrhythm.pipeline.signals import read_signal
 from tests.helpers import command, examples, listing, noisy_eeg, planned_rules, table, write_study
 
+pytestmark = pytest.mark.workflow
+
 PLANTED = {"001": 9.0, "010": 10.0, "<b>é": 11.0}
 SETTINGS = {"space": "channels", "group": {"n_splits": 20}}
 SSE_SETTINGS = {"n_permutations": 99, "band": [2, 40]}

@@ -88,6 +88,7 @@ ELSEWHERE = {
 }
 
 
+@pytest.mark.workflow
 def test_a_study_of_channels(tmp_path, rng):
     rows = [{"subject": person, "path": f"{person}_raw.fif"} for person in range(4)]
     for row in rows:
@@ -107,6 +108,7 @@ def test_a_study_of_channels(tmp_path, rng):
     assert found["gamma_power"].notna().all()
 
 
+@pytest.mark.workflow
 def test_a_study_of_sources(tmp_path):
     config = prepare_demo(tmp_path)
     header, *rows = (tmp_path / "recordings.tsv").read_text().splitlines()
@@ -129,6 +131,7 @@ def test_a_study_of_sources(tmp_path):
     )
 
 
+@pytest.mark.workflow
 def test_maxwell_filtering_with_a_sites_calibration(tmp_path, rng, anatomy):
     info = meg.helmet(rng, 120)
     meg.simulate_meg(rng, meg.draw_person(0, 0, 1), info, anatomy, 10).save(tmp_path / "a_raw.fif")
@@ -162,6 +165,7 @@ def cleaned(folder, path, **settings):
     return eigenrhythm.load(folder / "results/sub-a/sub-a_desc-clean_signal.nc")
 
 
+@pytest.mark.workflow
 def test_ctf_compensation(tmp_path, rng, real_data):
     info = mne.io.read_info(real_data / "formats/fif/test_ctf_comp_raw.fif")
     mne.io.RawArray(1e-13 * rng.standard_normal((info["nchan"], 2400)), info).save(
@@ -174,11 +178,13 @@ def test_ctf_compensation(tmp_path, rng, real_data):
     )
 
 
+@pytest.mark.workflow
 def test_an_arrays_rate(tmp_path, rng):
     np.save(tmp_path / "a.npy", eeg_raw(rng, 20).get_data())
     assert cleaned(tmp_path, "a.npy", **ARRAY).sizes["sample"] == 20 * 120
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize(("settings", "is_scaled"), [(OWN_HEADS, False), (SCALED, True)])
 def test_other_heads_than_the_plain_template(tmp_path, real_data, settings, is_scaled):
     (tmp_path / "subjects").symlink_to(real_data / "meg/subjects")

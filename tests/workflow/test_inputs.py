@@ -42,6 +42,7 @@ def write_bids(raw, root, **entities):
     )
 
 
+@pytest.mark.workflow
 def test_bids_fif_and_brainvision_give_the_same_modes(tmp_path, rng):
     raw, modes = eeg_raw(rng), []
     write_bids(raw, tmp_path / "bids", subject="01", task="rest")
@@ -161,6 +162,7 @@ def assert_each_fault_is_named(text):
         assert re.search(rf"^- sub-{name}\b.*{cause}", text, re.M), name
 
 
+@pytest.mark.workflow
 def test_bad_files_stop_the_group_step_or_are_skipped(damaged, tmp_path):
     rows, before = (
         [{"subject": file.stem, "path": file} for file in damaged.iterdir()],
@@ -249,6 +251,7 @@ def test_guessing_who_is_who(names, expected):
     assert expected in (None, found)
 
 
+@pytest.mark.workflow
 def test_conditions_of_a_file_whose_path_holds_braces(tmp_path, rng):
     (folder := tmp_path / "{study}/{raw}").mkdir(parents=True)
     parts = [eeg_raw(rng, 15, frequency=hertz).get_data() for hertz in (8, 12, 8, 12)]

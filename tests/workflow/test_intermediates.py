@@ -5,6 +5,8 @@ import pytest
 
 from tests.helpers import command, group_tables, noisy_eeg, planned_rules, small_study
 
+pytestmark = pytest.mark.workflow
+
 METHODS = ["sse", "spectrum"]
 PER_RECORDING = {"clean", "mvar", "null", "modes", "welch", "spectrum"}
 

@@ -8,6 +8,8 @@ import yaml
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
 from tests.helpers import TEN_TWENTY, command, table
 
+pytestmark = pytest.mark.workflow
+
 BAD = ["O1", "Fp2", "Cz", "T7", "P4", "F3"]
 ALPHA = 5.5
 

@@ -14,6 +14,8 @@ from PIL import Image
 from eigenrhythm.core.files import PROVENANCE
 from tests.helpers import command, examples, group_tables, listing, small_study, wait_until
 
+pytestmark = pytest.mark.workflow
+
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):

@@ -16,6 +16,8 @@ from tests.demo_agreement import check_both_generators_are_confirmed
 from tests.helpers import command, planned_rules, steps_of, table
 from tests.study.report.browser import check_report
 
+pytestmark = pytest.mark.workflow
+
 OCA_MAPS = {"oca_summary", "oca_figure", "oca_group_figures"}
 AFTER_SSE = {"tables", "bayes", "questions", "statistics_figures", "report"}
 AFTER_SSE |= {"agreement", "agreement_figures"}

@@ -9,6 +9,8 @@ from eigenrhythm.stages.simulate.signals import oscillator
 from tests.helpers import EEG_NAMES, cleaned, command, eeg_raw, listing, table, write_study
 from tests.planted_methods import WEIGHTS
 
+pytestmark = pytest.mark.workflow
+
 SETTINGS = {"space": "channels", "sse": {"n_permutations": 99}}
 
 

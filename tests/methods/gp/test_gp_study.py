@@ -44,6 +44,7 @@ def study(tmp_path_factory):
     return folder
 
 
+@pytest.mark.workflow
 def test_tables_hold_the_planted_rhythm(study):
     phenotypes = table(study / "results/group/phenotypes.tsv")
     np.testing.assert_allclose(phenotypes["gp_oscillator_frequency_hz"], 10, atol=0.15)
@@ -53,6 +54,7 @@ def test_tables_hold_the_planted_rhythm(study):
     assert len(table(study / "results/group/gp_components.tsv")) == 3 * 5
 
 
+@pytest.mark.workflow
 def test_stored_components_sum_to_the_cleaned_signal(study):
     stem = f"{study}/results/sub-2/sub-2_task-a"
     names = eigenrhythm.load(f"{stem}_gp.nc").components_["component"].values
@@ -61,12 +63,14 @@ def test_stored_components_sum_to_the_cleaned_signal(study):
     np.testing.assert_allclose(sum(parts[name] for name in names), signal, atol=1e-10)
 
 
+@pytest.mark.workflow
 def test_a_components_map_is_its_stored_courses_amplitude(study):
     sizes = stored_map(study / "config.yaml", "gp_oscillator_amplitude_map").iloc[0]
     courses = eigenrhythm.load(min(study.glob("results/sub-*/*_desc-components_gp.nc")))
     np.testing.assert_allclose(sizes, 2**0.5 * courses["oscillator"].std("sample"), rtol=0.05)
 
 
+@pytest.mark.workflow
 def test_the_contrast_finds_the_place_and_the_time(study):
     maps = eigenrhythm.load(study / "results/group/gp_contrast.nc")
     assert maps["slope"].idxmax() == "O2"
@@ -83,6 +87,7 @@ def test_the_contrast_finds_the_place_and_the_time(study):
         assert words in page
 
 
+@pytest.mark.workflow
 def test_another_contrast_keeps_the_fits_and_says_who_lacks_a_condition(study):
     config = yaml.safe_load((study / "config.yaml").read_text())
     config["gp"] = SETTINGS | {"tasks": ["a", "b"]}
@@ -100,6 +105,7 @@ def test_another_contrast_keeps_the_fits_and_says_who_lacks_a_condition(study):
     assert tests["note"].str.contains("two participants").all()
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize(
     ("text", "ranges"),
     [

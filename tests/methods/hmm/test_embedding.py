@@ -9,7 +9,7 @@ import eigenrhythm
 from eigenrhythm import HMMMAR, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.methods.hmm import embedding, gaussian_training
 from eigenrhythm.methods.hmm.gaussian import GaussianDesign
-from eigenrhythm.methods.hmm.settings import resolved
+from eigenrhythm.methods.hmm.settings import checked_settings, resolved
 from tests.methods.hmm.planted import decoded, parcels
 from tests.simulated.states import Networks, visits
 
@@ -139,7 +139,9 @@ def test_the_pca_of_orthogonalised_parcels_keeps_the_rhythms(rng):
     ],
 )
 def test_what_auto_chooses(n_channels, options, chosen):
-    found = resolved(HMMMAR(observation="auto", **options)._settings(), n_channels)
+    found = resolved(
+        checked_settings(HMMMAR(observation="auto", **options).get_params()), n_channels
+    )
     assert (found["observation"], found["noise"]) == chosen
 
 

@@ -10,6 +10,7 @@ from eigenrhythm import HMMMAR, EigenrhythmWarning
 from eigenrhythm.methods.hmm import decoding, prepare
 from eigenrhythm.methods.hmm.gains import GainSearch
 from eigenrhythm.stages.inputs.in_memory import as_signal
+from tests.helpers import saved
 from tests.methods.hmm.planted import decoded, loud_and_quiet, shared_noise
 
 QUICK = {"n_starts": 2, "verbose": False}
@@ -48,7 +49,7 @@ def test_a_group_with_other_proportions_and_gains(rng, observation):
 
 
 def test_the_settled_gains_maximise_the_likelihood(hmm):
-    signal, fitted = as_signal(TRAINING[:, :1500], 100), hmm._fit
+    signal, fitted = as_signal(TRAINING[:, :1500], 100), saved(hmm)
     data = prepare.observed(signal, prepare.observation_of(fitted))[0] * [[1.2], [0.9]]
     signals = prepare.projected(fitted, data, signal.lengths)
     search, m = (

@@ -70,6 +70,7 @@ def labels(study):
     return labels
 
 
+@pytest.mark.workflow
 def test_phenotypes_and_spectra_hold_the_planted_states(study, labels):
     group = study / "results/group"
     assert eigenrhythm.load(group / "hmm.nc").signs_["flips"].prod("channel").values.tolist() == [
@@ -94,6 +95,7 @@ def test_phenotypes_and_spectra_hold_the_planted_states(study, labels):
     assert spectra["pdc"][1].sel(source="C3", target="C4", freq=12) > 0.6
 
 
+@pytest.mark.workflow
 def test_each_state_has_a_map_with_the_channels_that_the_model_leaves_out(study):
     maps = [stored_map(study / "config.yaml", f"hmm_state{k}_power_map").iloc[0] for k in range(3)]
     occupancy = eigenrhythm.load(states_file(study, "a"))["occupancy"].values
@@ -101,6 +103,7 @@ def test_each_state_has_a_map_with_the_channels_that_the_model_leaves_out(study)
     np.testing.assert_allclose(occupancy @ np.array(maps), signal.var("sample"), rtol=0.05)
 
 
+@pytest.mark.workflow
 def test_events_of_both_kinds_reach_the_table_and_the_report(study, labels):
     clusters = table(study / "results/group/hmm_clusters.tsv")
     after = clusters.query(f"state == {labels[2]} and direction == 'increase' and p_value <= 0.05")
@@ -117,6 +120,7 @@ def test_events_of_both_kinds_reach_the_table_and_the_report(study, labels):
         assert text in page
 
 
+@pytest.mark.workflow
 def test_many_channels_are_embedded_and_their_states_compared(tmp_path, rng):
     networks, rows, paths = Networks.draw(rng, 2, 19), [], []
     info = mne.create_info([f"P{number}" for number in range(19)], 120, "eeg")
@@ -145,6 +149,7 @@ def test_many_channels_are_embedded_and_their_states_compared(tmp_path, rng):
         assert text in page
 
 
+@pytest.mark.workflow
 def test_six_people_are_tested_as_people(study, rng):
     spectra = eigenrhythm.load(study / "results/group/hmm_spectra.nc")
     spectra = spectra.isel(subject=[0, 1] * 3).assign_coords(subject=list("uvwxyz"))
@@ -160,6 +165,7 @@ def test_six_people_are_tested_as_people(study, rng):
     np.testing.assert_allclose(found["occupancy"], expected.T)
 
 
+@pytest.mark.workflow
 def test_a_recording_with_many_bad_channels_gets_no_states_and_costs_no_channels(study, tmp_path):
     whole = str(study / "results/sub-a/sub-a_desc-clean_signal.nc")
     signal, quality = read_signal(whole)
@@ -176,6 +182,7 @@ def test_a_recording_with_many_bad_channels_gets_no_states_and_costs_no_channels
     assert (checks["hmm_decoded_s"], hmm_fit.is_decoded(out)) == (0, False)
 
 
+@pytest.mark.workflow
 def test_unknown_channels_and_events_are_named(study):
     files = {p: study / f"results/sub-{p}/sub-{p}_desc-clean_signal.nc" for p in PEOPLE}
     with pytest.raises(ValueError, match="Did you mean C3"):
@@ -186,6 +193,7 @@ def test_unknown_channels_and_events_are_named(study):
         hmm_events._conditions(["go"], [pd.DataFrame({"trial_type": ["01"]})])
 
 
+@pytest.mark.workflow
 def test_a_setting_reruns_only_the_steps_that_read_it(study):
     shutil.copy(study / "results/group/hmm.nc", study / "pinned.nc")
     config = write_study(study, ROWS, hmm=HMM | {"events": []}, **SETTINGS)

@@ -14,6 +14,7 @@ from eigenrhythm.methods.hmm.design import Design
 from eigenrhythm.methods.hmm.distributions import Dirichlet, Gamma, Wishart
 from eigenrhythm.methods.hmm.posterior import ARD_PRIOR
 from eigenrhythm.methods.hmm.regression import solve_coefficients
+from eigenrhythm.methods.hmm.settings import checked_settings
 from eigenrhythm.methods.hmm.training import Trainer, designs_of
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from tests.simulated.states import three_states
@@ -36,7 +37,9 @@ def data():
 
 
 def run_of(data, n_states, n_steps, **options):
-    settings = HMMMAR(n_states, [1, 2, 5], **options)._settings()
+    settings = checked_settings(HMMMAR(n_states, [1, 2, 5], **options).get_params()) | {
+        "random_state": 0
+    }
     with prepared({"0": lambda: as_signal(data, 200)}, settings, None) as (cohort, _):
         trainer = Trainer(cohort, designs_of(settings, 2)[0], settings)
         run = trainer.start(n_states, np.random.default_rng(0))

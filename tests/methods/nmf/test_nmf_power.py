@@ -37,7 +37,7 @@ def toy():
 
 
 def found(signal, gain, surface, **settings):
-    chosen = PowerNMF(**{"regularization": 1e-3} | settings)._settings()
+    chosen = PowerNMF(**{"regularization": 1e-3} | settings).get_params()
     return power.source_power(signal, lambda: gain, surface, chosen)
 
 

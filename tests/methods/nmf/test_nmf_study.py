@@ -33,6 +33,7 @@ def closed(real_data, tmp_path_factory):
     return folder / "results"
 
 
+@pytest.mark.workflow
 def test_the_leading_eyes_closed_generators_are_posterior(closed):
     generators = table(closed / "group/nmf_generators.tsv")
     print("\n", generators.drop(columns="status").round(3).to_string())
@@ -41,6 +42,7 @@ def test_the_leading_eyes_closed_generators_are_posterior(closed):
     assert set(generators["status"]) == {"not estimated: fewer than 4 people"}
 
 
+@pytest.mark.workflow
 def test_contributions_are_phenotypes_and_the_person_without_a_peak_is_listed(closed):
     phenotypes = table(closed / "group/phenotypes.tsv").set_index("subject")
     shares = phenotypes.filter(like="nmf_generator_")
@@ -55,6 +57,7 @@ def test_contributions_are_phenotypes_and_the_person_without_a_peak_is_listed(cl
     assert (closed / "group/nmf_maps/generators_hemi-L.func.gii").exists()
 
 
+@pytest.mark.workflow
 def test_power_is_a_map_of_parcels_that_peaks_at_the_back(closed):
     power = stored_map(closed.parent / "config.yaml", "nmf_power_map").dropna(how="all")
     centres = eigenrhythm.load(closed / "template/parcellation.nc")["centre"]
@@ -62,18 +65,21 @@ def test_power_is_a_map_of_parcels_that_peaks_at_the_back(closed):
     assert (centres.sel(parcel=power.idxmax(axis=1).to_numpy(), axis="y") < -0.05).all()
 
 
+@pytest.mark.workflow
 def test_the_estimator_repeats_the_workflow_from_its_files(closed):
     powers = map(eigenrhythm.load, sorted(closed.glob("sub-S*/*_desc-power_nmf.nc")))
     stored = eigenrhythm.load(closed / "group/nmf.nc")
     xr.testing.assert_allclose(PowerNMF().fit(powers).generators_, stored.generators_)
 
 
+@pytest.mark.workflow
 def test_a_group_setting_repeats_only_the_group_steps(closed):
     config = closed.parent / "fewer.yaml"
     config.write_text((closed.parent / "config.yaml").read_text() + "nmf: {n_components: 3}\n")
     assert planned_rules(config) == GROUP_STEPS
 
 
+@pytest.mark.workflow
 def test_a_study_in_which_nobody_has_a_peak_still_gets_its_report(closed):
     rows = [{"subject": "noise", "task": "closed", "path": "noise_raw.fif"}]
     command("run", write_study(closed.parent, rows, methods=["nmf"]), "--cores", 1)

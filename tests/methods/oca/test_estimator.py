@@ -11,7 +11,7 @@ from eigenrhythm import OCA, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.methods.oca import sweep
 from eigenrhythm.methods.oca.coupling import phase_amplitude_coupling
 from eigenrhythm.stages.simulate.signals import from_poles
-from tests.helpers import EEG_NAMES
+from tests.helpers import EEG_NAMES, saved
 
 SFREQ, FREQUENCIES, DAMPING = 100, np.array([10.0, 2.0]), 0.97
 MAPS = np.array(
@@ -137,7 +137,7 @@ def test_noise_as_a_matrix_a_covariance_or_an_empty_room(data, rng):
 
 def test_an_empty_room_of_lower_rank_sets_the_rank(data, rng):
     room = rng.standard_normal((8, 6)) @ rng.standard_normal((6, 3000))
-    assert OCA(2).fit(data, SFREQ, np.cov(room))._fit.sizes["component"] == 6
+    assert saved(OCA(2).fit(data, SFREQ, np.cov(room))).sizes["component"] == 6
 
 
 def test_band_spectra_integrate_to_the_variance(oca):

@@ -5,7 +5,18 @@ import numpy as np
 import pytest
 
 import eigenrhythm
-from tests.helpers import EEG_NAMES, command, eeg_raw, planned_rules, stored_map, table, write_study
+from tests.helpers import (
+    EEG_NAMES,
+    command,
+    eeg_raw,
+    planned_rules,
+    saved,
+    stored_map,
+    table,
+    write_study,
+)
+
+pytestmark = pytest.mark.workflow
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +66,7 @@ def test_a_bands_map_spreads_its_variance_over_the_channels(study):
 
 def test_the_noise_files_are_used_and_a_lost_channel_is_reported(study):
     fits = [eigenrhythm.load(study / f"results/sub-{s}/sub-{s}_oca.nc") for s in "ab"]
-    assert [fit._fit.attrs["noise"] for fit in fits] == ["given", "given"]
+    assert [saved(fit).attrs["noise"] for fit in fits] == ["given", "given"]
     assert [fit.noise_cov_.sizes["channel"] for fit in fits] == [8, 7]
     page = (study / "results/report.html").read_text()
     assert "noise are left out: C3" in page

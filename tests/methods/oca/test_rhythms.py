@@ -12,6 +12,7 @@ from eigenrhythm.methods.oca.significance import excess_p_value
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.simulate.signals import oscillator
 from tests.aperiodic import SFREQ, TREATMENTS, fir, power_law, with_rhythm
+from tests.helpers import saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::eigenrhythm.EigenrhythmWarning")
 WEIGHTS = np.array([1, -0.7, 0.4])
@@ -87,7 +88,7 @@ def test_a_fit_at_a_lower_rate_gives_time_courses_at_the_recordings_own(rng):
     source = oscillator(rng, 10, 0.3, SFREQ, (4000,))
     noise = fir(0.5 * rng.standard_normal((3, 4000)), None, 25)
     oca = OCA(1).fit(x := np.outer(WEIGHTS, source) + noise, SFREQ)
-    assert oca._fit["fitted_sfreq"] < 0.7 * SFREQ
+    assert saved(oca)["fitted_sfreq"] < 0.7 * SFREQ
     assert (oca.get_sources(x)[0].real - source).std() < 0.25
     np.testing.assert_allclose(oca.noise_cov_, np.cov(noise), atol=0.04)
 

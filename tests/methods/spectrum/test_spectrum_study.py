@@ -50,6 +50,7 @@ def study(tmp_path_factory):
     return folder
 
 
+@pytest.mark.workflow
 def test_phenotypes_hold_what_was_planted(study):
     found = table(study / "results/group/phenotypes.tsv").query("task == 'closed'")
     np.testing.assert_allclose(found["spectrum_peak_hz"], CENTRES, atol=0.3)
@@ -62,6 +63,7 @@ def test_phenotypes_hold_what_was_planted(study):
     assert fit.exponent_ == pytest.approx(found["spectrum_exponent"].iloc[2])
 
 
+@pytest.mark.workflow
 def test_one_filtered_recording_costs_only_itself_and_is_named(study):
     quality, found = (table(study / f"results/group/{n}.tsv") for n in ("quality", "phenotypes"))
     assert quality["filter_start_hz"].dropna().to_dict() == {2: pytest.approx(25, abs=1.5)}
@@ -75,6 +77,7 @@ def test_one_filtered_recording_costs_only_itself_and_is_named(study):
     assert table(study / "results/group/statistics_maps.tsv")["frequency_hz"].max() == 40
 
 
+@pytest.mark.workflow
 def test_clusters_find_the_fall_of_alpha(study):
     clusters = table(study / "results/group/statistics_clusters.tsv")
     first = "question term contrast low_hz high_hz channels estimate p_value"
@@ -88,6 +91,7 @@ def test_clusters_find_the_fall_of_alpha(study):
     assert cells["statistic"].sum() == pytest.approx(found.mass)
 
 
+@pytest.mark.workflow
 def test_the_text_claims_no_extent(study):
     page = (study / "results/report.html").read_text()
     (claim, *_) = re.findall(r"log\(spectrum_map\) is lower for task open[^<]*", page)
@@ -96,6 +100,7 @@ def test_the_text_claims_no_extent(study):
     assert "Donoghue, T." in page
 
 
+@pytest.mark.workflow
 def test_phenotypes_maps_and_regions_are_outcomes(study):
     effects = table(study / "results/group/statistics_effects.tsv").set_index("test")
     assert set(effects["status"]) == {"estimated"}
@@ -105,6 +110,7 @@ def test_phenotypes_maps_and_regions_are_outcomes(study):
     assert effects["statistic"][6] > 0
 
 
+@pytest.mark.workflow
 def test_mean_spectra_are_drawn_by_group_and_task(study):
     numbers = table(study / "results/group/figures/spectrum/spectra_numbers.tsv")
     lines = numbers.query("kind == 'line'")

@@ -17,7 +17,7 @@ from eigenrhythm.methods.sse.workflow.components import component_figure
 from eigenrhythm.stages.inputs.header import channel_positions, signal_from
 from eigenrhythm.stages.sources.atlas import builtin_atlas
 from eigenrhythm.stages.sources.cortex import Cortex
-from tests.helpers import rhythm_in_noise, sensors
+from tests.helpers import rhythm_in_noise, saved, sensors
 
 COLOURS = ScalarMappable(Normalize(-1, 1), "bwr")
 
@@ -93,7 +93,7 @@ def test_a_phase_near_pi_is_not_averaged_to_zero(rng):
 
 
 def test_an_absent_component_gets_no_map(rng):
-    fitted = GPDecomposition().fit(rhythm_in_noise(rng)[:2, :2400], 120)._fit
+    fitted = saved(GPDecomposition().fit(rhythm_in_noise(rng)[:2, :2400], 120))
     fitted["flag"] = ("component", ["", "", "absent", ""])
     coords = {"component": fitted["component"].values, "channel": list("ab")}
     coords |= {"ch_type": ("channel", ["misc"] * 2), "time": [0.0, 1.0]}

@@ -40,10 +40,12 @@ def study(tmp_path_factory):
     return folder, rows
 
 
+@pytest.mark.workflow
 def test_it_works_in_a_browser(study):
     check_report(study[0] / "results/report.html")
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
@@ -64,6 +66,7 @@ def test_the_browser_check_sees_faults(study, tmp_path, old, new, complaint):
         check_report(path)
 
 
+@pytest.mark.workflow
 def test_a_link_to_any_anchor_opens_its_tab_there(study):
     front = (study[0] / "results/report.html").as_uri()
     anchors = {"findings": "overview", "exclusions": "overview", "alpha": "sse", "sse": "sse"}
@@ -83,12 +86,14 @@ def test_a_link_to_any_anchor_opens_its_tab_there(study):
         assert picture.locator("img").bounding_box()["width"] > 1.5 * small
 
 
+@pytest.mark.workflow
 def test_a_changed_question_reruns_no_recording(study):
     config, changed = study[0] / "config.yaml", study[0] / "changed.yaml"
     changed.write_text(config.read_text().replace("`<s>dose`", "group"))
     assert planned_rules(changed) == {"questions", "statistics_figures", "report"}
 
 
+@pytest.mark.workflow
 def test_it_opens_with_findings_and_describes_what_ran(study):
     page = (study[0] / "results/report.html").read_text(encoding="utf-8")
     parts = ("exclusions", "findings", "recordings", "sse", "methods", "settings")
@@ -105,6 +110,7 @@ def test_it_opens_with_findings_and_describes_what_ran(study):
         assert words not in methods
 
 
+@pytest.mark.workflow
 def test_users_text_stays_text(study):
     results = study[0] / "results"
     pages = "".join(path.read_text(encoding="utf-8") for path in results.rglob("*.html"))
@@ -126,6 +132,7 @@ def test_users_text_stays_text(study):
     assert "'@<u>$7" in set(table(results / "sub-10/sub-10_sse_numbers.tsv")["series"])
 
 
+@pytest.mark.workflow
 def test_the_models_spectrum_lies_on_the_measured_one(study):
     rows = table(study[0] / "results/sub-10/sub-10_sse_numbers.tsv")
     measured, model = (rows[rows["series"] == name] for name in ("Measured", "Mean over channels"))
@@ -134,6 +141,7 @@ def test_the_models_spectrum_lies_on_the_measured_one(study):
     assert rows[rows["kind"] == "map"].set_index("place")["value"].idxmax() == "'@<u>$7"
 
 
+@pytest.mark.workflow
 def test_every_figure_has_numbers_and_every_column_a_description(study):
     results = study[0] / "results"
     figures = [path for path in results.rglob("*.png") if ".snakemake" not in path.parts]
@@ -151,6 +159,7 @@ def test_every_figure_has_numbers_and_every_column_a_description(study):
     )
 
 
+@pytest.mark.workflow
 def test_an_excluded_recordings_page_goes(study):
     (folder, rows), pages = study, study[0] / "results/group/pages"
     shutil.copytree(folder / "results", folder / "kept")
