@@ -16,7 +16,7 @@ import pandas as pd
 import yaml
 
 from benchmarks.logs import job_costs
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.files import read_json, write_json
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.nmf.workflow import plan as nmf

@@ -7,7 +7,7 @@ import numpy as np
 from eigenrhythm import OCA, SSE, GPDecomposition
 from eigenrhythm.analyses.agreement.workflow.config import Agreement
 from eigenrhythm.analyses.agreement.workflow.steps import match_rhythms
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.methods.oca.workflow.steps import summarise_oca
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import read_table

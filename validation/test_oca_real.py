@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from eigenrhythm import OCA
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.methods.oca.alpha import alpha_frequency
 from eigenrhythm.methods.oca.fitted import fit_oscillators
 from eigenrhythm.stats.reliability import intraclass_correlation

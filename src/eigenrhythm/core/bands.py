@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eigenrhythm.core.band_limits import BANDS, Band
-
-__all__ = ["BANDS", "Band", "band_names", "in_band", "within"]
+from eigenrhythm.core.band_limits import Band
 
 
 def in_band(frequency: ArrayLike, band: Band) -> NDArray[np.bool_]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.signal import Array
 
 MAINS = (50.0, 60.0)

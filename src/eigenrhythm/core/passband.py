@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.gentle_edge import Falls
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array, Signal

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.mvar import MVAR
 from eigenrhythm.core.signal import Array
 

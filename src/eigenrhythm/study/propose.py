@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.pipeline.foresight import Proposer
 from eigenrhythm.stages.sources import PROPOSED_ATLASES
 from eigenrhythm.study.parts import PARTS

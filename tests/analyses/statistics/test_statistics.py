@@ -15,7 +15,7 @@ from eigenrhythm.analyses.statistics.workflow.questions import answer_questions
 from eigenrhythm.analyses.statistics.workflow.reliability import assess_repeats
 from eigenrhythm.analyses.statistics.workflow.report import context
 from eigenrhythm.analyses.statistics.workflow.text import question_findings
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.errors import ConfigError, EigenrhythmWarning
 from eigenrhythm.core.storage import write_dataset
 from eigenrhythm.methods.sse.workflow import plan as sse

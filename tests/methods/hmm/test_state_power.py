@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.signal import Signal
 from eigenrhythm.methods.hmm.state_power import state_power
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eigenrhythm import OCA
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from tests.added_rhythms import as_raw, head_with
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.estimator import Estimator, reusable
 from eigenrhythm.core.signal import Array, Signal

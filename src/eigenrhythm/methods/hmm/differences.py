@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.flips import sign_flips
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.methods.hmm import decoding, events, spectra

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band, in_band, within
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import in_band, within
 from eigenrhythm.core.signal import Array
 
 _BACKGROUND = (2.0, 40.0)  # Hz

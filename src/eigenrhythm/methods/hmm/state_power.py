@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from eigenrhythm.core.bands import Band, in_band
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import in_band
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.spectra import squared_unit
 from eigenrhythm.methods.hmm.spectra import MIN_SECONDS

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.peaks import context, dominant, ranked_peaks, search_range
 from eigenrhythm.core.posterior import Head
 from eigenrhythm.methods.oca.views import pole_densities

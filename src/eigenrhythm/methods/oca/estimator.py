@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.checks import require_count, seed_from
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.estimator import Estimator, reusable

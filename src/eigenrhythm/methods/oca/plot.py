@@ -11,8 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from eigenrhythm.core.band_limits import with_range
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band, with_range
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures.scalp import draw_channels, on_scalp
 from eigenrhythm.figures.style import FLAGGED, OTHER, RHYTHM, colour_key, log_axis, panel, tidy

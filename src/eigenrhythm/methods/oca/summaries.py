@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import subspace_angles
 
-from eigenrhythm.core.bands import Band, in_band
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import in_band
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.spectra import density_unit, frequency_grid

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.methods.spectrum import settings as defaults

@@ -7,8 +7,8 @@ from statistics import median_high
 
 import numpy as np
 
-from eigenrhythm.core.band_limits import covered
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band, covered
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.common_range import common_bottom, common_top, few
 from eigenrhythm.core.flags import suspect_ranges
 from eigenrhythm.core.mains import mains_lines

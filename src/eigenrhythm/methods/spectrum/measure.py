@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.peaks import peak_frequency, search_range
 from eigenrhythm.core.signal import Signal, unit_of

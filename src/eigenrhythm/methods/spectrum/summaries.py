@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.band_limits import covered
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band, covered
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.spectra import squared_unit

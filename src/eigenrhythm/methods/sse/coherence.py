@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import DataError
 from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, seconds_needed
 from eigenrhythm.core.signal import Array

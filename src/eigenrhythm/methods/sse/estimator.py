@@ -9,8 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from eigenrhythm.core import spectra
-from eigenrhythm.core.band_limits import checked_bands
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band, checked_bands
 from eigenrhythm.core.checks import seed_from
 from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.estimator import Estimator

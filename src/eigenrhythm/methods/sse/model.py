@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from eigenrhythm.core import diagnostics, spectra
-from eigenrhythm.core.bands import BANDS, Band
+from eigenrhythm.core.band_limits import BANDS, Band
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.modes import Modes, decompose
 from eigenrhythm.core.mvar import MVAR, centre, fit_mvar, n_equations, seconds_needed

@@ -15,7 +15,7 @@ from scipy import fft
 from scipy.linalg import orth
 from scipy.ndimage import median_filter
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.tested import SLOWEST_HZ
 

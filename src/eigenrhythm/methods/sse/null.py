@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import ConfigError, warn
 from eigenrhythm.core.lagged import MAX_GRAM_CONDITION
 from eigenrhythm.core.mvar import damping_time

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.figures.style import FLAGGED, OTHER, RHYTHM, literal, log_axis, panel, tidy
 from eigenrhythm.methods.sse.intervals import NAMES
 from eigenrhythm.methods.sse.results import is_rhythm

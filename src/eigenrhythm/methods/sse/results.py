@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import BANDS, Band, within
+from eigenrhythm.core.band_limits import BANDS, Band
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.flags import flag_modes
 from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.mvar import damping_time

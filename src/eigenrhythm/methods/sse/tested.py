@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.flags import suspect_ranges
 from eigenrhythm.core.signal import Array
 

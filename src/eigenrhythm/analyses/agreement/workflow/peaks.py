@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from eigenrhythm.core.bands import Band, within
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import within
 from eigenrhythm.pipeline.result_tables import Row
 from eigenrhythm.pipeline.rhythms import Oscillation
 from eigenrhythm.stats.estimate import ESTIMATED, NotEstimatedError

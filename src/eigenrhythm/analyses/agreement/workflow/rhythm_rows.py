@@ -6,7 +6,8 @@ from typing import Any
 from eigenrhythm.analyses.agreement import matching
 from eigenrhythm.analyses.agreement.matching import Criteria, Rhythm
 from eigenrhythm.analyses.agreement.workflow.declared import Declared
-from eigenrhythm.core.bands import BANDS, Band, band_names
+from eigenrhythm.core.band_limits import BANDS, Band
+from eigenrhythm.core.bands import band_names
 from eigenrhythm.pipeline.result_tables import Row
 from eigenrhythm.pipeline.rhythms import Oscillation, Oscillations
 

@@ -11,8 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from eigenrhythm.core.band_limits import with_range
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band, with_range
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.marks import Marks, declare
 from eigenrhythm.figures.scalp import draw_channels

@@ -4,8 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from eigenrhythm.core.band_limits import with_range
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band, with_range
 from eigenrhythm.methods.oca.settings import study_bands
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import by_recording, figures_of, names_of, prose

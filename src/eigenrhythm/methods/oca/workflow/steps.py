@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.bands import BANDS
+from eigenrhythm.core.band_limits import BANDS
 from eigenrhythm.core.errors import DataError, warn
 from eigenrhythm.core.signal import Signal
 from eigenrhythm.core.storage import read_dataset, write_dataset

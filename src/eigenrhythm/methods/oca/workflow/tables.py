@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.band_limits import cut_at
-from eigenrhythm.core.bands import Band, band_names
+from eigenrhythm.core.band_limits import Band, cut_at
+from eigenrhythm.core.bands import band_names
 from eigenrhythm.core.places import Places, channels_of, common_places
 from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset

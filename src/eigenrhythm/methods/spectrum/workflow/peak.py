@@ -1,6 +1,6 @@
 """A recording's alpha peak, to set beside other methods' rhythms."""
 
-from eigenrhythm.core.bands import Band
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.core.storage import read_dataset, settings_of
 from eigenrhythm.pipeline.rhythms import Files

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from eigenrhythm.core.bands import BANDS, Band
+from eigenrhythm.core.band_limits import BANDS, Band
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures.marks import Marks, declare
 from eigenrhythm.figures.style import OTHER, RHYTHM, label_people, new_figure, tidy

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eigenrhythm.core.bands import Band, in_band
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import in_band
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.modes import Modes
 from eigenrhythm.core.places import Places, channels_of, common_places

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from eigenrhythm.core.bands import Band, in_band
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import in_band
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.sse.estimator import restore
 from eigenrhythm.methods.sse.network_similarity import component_similarity, mean_similarity

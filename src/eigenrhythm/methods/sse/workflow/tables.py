@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from eigenrhythm.core.bands import Band, band_names, in_band
+from eigenrhythm.core.band_limits import Band
+from eigenrhythm.core.bands import band_names, in_band
 from eigenrhythm.core.places import Places
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse.estimator import SSE, restore

@@ -9,7 +9,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 
-from eigenrhythm.core.bands import BANDS, within
+from eigenrhythm.core.band_limits import BANDS
+from eigenrhythm.core.bands import within
 from eigenrhythm.core.peaks import search_range
 from eigenrhythm.figures.style import FLAGGED, OTHER, RHYTHM, new_figure, save, tidy
 from eigenrhythm.pipeline.job import Job
