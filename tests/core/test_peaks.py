@@ -64,6 +64,13 @@ def test_a_slowed_posterior_rhythm_is_followed_past_a_mu_rhythm(rng, hertz):
     assert peak_frequency(signal, LIMITS) == pytest.approx(hertz, abs=0.2)
 
 
+def test_a_childs_rhythm_in_short_epochs(rng):
+    pieces = {"lengths": np.full(60, 120), "onsets": np.arange(60.0)}
+    signals = (replace(head_with(rng, ("POz", 5.5, 1)), **pieces) for _ in range(8))
+    found = [peak_frequency(each, (3, 9)) for each in signals]
+    assert np.mean(found) == pytest.approx(5.5, abs=0.1)
+
+
 def test_frontal_theta_alone_is_no_alpha(rng):
     assert np.isnan(peak_frequency(head_with(rng, ("Fz", 6.8, 2)), LIMITS))
 

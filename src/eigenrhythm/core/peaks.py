@@ -22,6 +22,7 @@ _BEYOND_BAND = 1.0  # Hz, so that a slowed or quickened rhythm is still followed
 _CONTEXT = 1.8  # the background is fitted up to this ratio beyond the range, on both sides
 # As shares of the peak's frequency, or in natural logarithms of frequency.
 _SMOOTHING, _REACH, _SAME, _FEET = 0.04, 0.1, 0.08, (0.15, 0.2, 0.25)
+_LOBE = 2.5  # bins to each side, over which a short window spreads a peak
 _MIN_WINDOWS, _MIN_BINS, _CANDIDATES = 6, 8, 2
 # Hz. Theta shares the low end of an adult's range.
 _ADULT, _DOUBTFUL, _SLOW = (6.0, 14.0), (7.0, 8.5), 8.0
@@ -97,6 +98,7 @@ def ranked_peaks(
             break
         # A far less likely neighbour must not pull at the centre, and the peak's own skirts must.
         own = excess * np.minimum(2 * weight / weight[top], 1)
+        own[top - 1 : top + 2] = excess[top - 1 : top + 2]
         centre = _centre(frequency, own, frequency[top])
         if within(centre, limits) and all(abs(centre / seen - 1) > _SAME for seen, _ in peaks):
             peaks.append((centre, float(scores[top])))
@@ -153,12 +155,13 @@ def _excesses(frequency: Array, power: Array, limits: Band) -> tuple[Array, Arra
     if not (power := power.mean(axis=0)).all():  # as of electrodes that all carry one signal
         return np.zeros_like(power), np.zeros_like(power)
     trend = _background(frequency, power)  # smoothing a steep spectrum would tilt it
-    width = _SMOOTHING * sum(limits) / 2 / (frequency[1] - frequency[0])
+    step = frequency[1] - frequency[0]
+    width = _SMOOTHING * sum(limits) / 2 / step
     smooth = trend * gaussian_filter1d(power / trend, width)
-    background, place = _background(frequency, smooth), np.log(frequency)
-    sides = np.interp(
-        place + np.multiply.outer([-1, 1], _FEET)[..., None], place, smooth / background
-    )
+    background, ratios = _background(frequency, smooth), np.exp(np.multiply.outer(_FEET, [-1, 1]))
+    offsets = (ratios.T[..., None] - 1) * frequency
+    offsets = np.sign(offsets) * np.maximum(np.abs(offsets), _LOBE * step)
+    sides = np.interp(frequency + offsets, frequency, smooth / background)
     sides = sides.min(axis=1)  # one distance alone may fall on a neighbouring peak
     foot = background * np.maximum(np.sqrt(sides[0] * sides[1]), 1)
     return np.maximum(smooth - background, 0), np.maximum(smooth - foot, 0)
