@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from eigenrhythm.core.resources import workflow_root
@@ -35,18 +36,26 @@ def test_a_toy_method_reaches_the_config_the_phenotypes_and_the_report(tmp_path)
         printed = command("run", config, "-n", **options)
         return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.M)) - {"all"}
 
-    config = small_study(tmp_path / "study", 1, methods=["sse", "toy"], toy={"gian": 2})
+    asked = {"questions": ["toy_size ~ age", "log(toy_size_map) ~ age"]}
+    own = {"methods": ["sse", "toy"], "toy": {"gian": 2}, "input": {"participants": "people.tsv"}}
+    config = small_study(tmp_path / "study", 4, statistics=asked, **own)
+    (config.parent / "people.tsv").write_text("subject\tage\n0\t21\n1\t34\n2\t47\n3\t68\n")
     assert "Did you mean toy.gain?" in command("check", config, expect=1, **options)
     config.write_text(config.read_text().replace("gian: 2", "gain: 1000000"))
-    assert re.search(r"and 7,0\d\d MB of disk", command("check", config, **options))
+    assert re.search(r"and 28,0\d\d MB of disk", command("check", config, **options))
     command("run", config, **options)
-    (size,) = table(config.parent / "results/group/phenotypes.tsv")["toy_size"]
+    size = (sizes := table(config.parent / "results/group/phenotypes.tsv")["toy_size"]).median()
     assert 5 < size < 30  # microvolts
     page = (config.parent / "results/report.html").read_text()
     assert f"The median size is {size:.1f}." in page
     assert '<a href="#toy" id="to:toy">Size' in page
     assert '<section id="tab:toy">\n<h2 id="toy">' in page
     assert "Pearson, K. (1894)" in page
+    of_measure, of_map = table(config.parent / "results/group/statistics_effects.tsv").itertuples()
+    assert of_measure.estimate == pytest.approx(np.polyfit([21, 34, 47, 68], sizes, 1)[0])
+    assert (of_map.status, of_map.n_places) == ("estimated", 8)
+    drawn = {path.stem for path in config.parent.glob("results/group/figures/statistics/*.png")}
+    assert {"question-1", "test-2", "test-2_data"} <= drawn
     rhythms = table(config.parent / "results/group/rhythms.tsv")
     confirmed = rhythms[rhythms["methods"] == "sse toy"]
     assert len(confirmed)

@@ -39,7 +39,10 @@ def check_study(config_file: Path) -> int:
     for recording in (each for each in study.recordings.values() if each.path.exists()):
         try:
             blocks, for_sources = study.blocks(recording), study.uses_sources
-            found = survey(recording, config.preprocess, blocks, for_sources=for_sources)
+            own = study.sessions.corrections(recording)
+            found = survey(
+                recording, config.preprocess, blocks, for_sources=for_sources, corrections=own
+            )
         except EigenrhythmError as error:
             problems.append((recording.name, str(error)))
             continue

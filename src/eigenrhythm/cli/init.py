@@ -26,6 +26,10 @@ from eigenrhythm.study.parts import METHODS
 from eigenrhythm.study.propose import PROPOSED, Proposal, propose, too_short
 from eigenrhythm.study.survey import Survey, survey
 
+_ALREADY_CLEANED = """\
+  eyes_and_heart: null # the files have been cleaned
+  muscle: null
+  bad_channels: amplitude"""
 _STAND_IN_RATE = 120.0  # to look at an array whose rate is not known
 
 
@@ -52,7 +56,7 @@ def init_study(data: Path, config: Path) -> int:
     else:
         lines += [*selection, *_exclusion_lines(recordings)]
     lines += [f"  {key}: null # {why}" for key, why in lacking.items()]
-    write_text(config, _config_text([*lines, *labels.commented()], proposal))
+    write_text(config, _config_text([*lines, *labels.commented()], proposal, layout == "hcp"))
     said = [f"Wrote {config} for {len(recordings)} recording(s) of {len(subjects)} participant(s)."]
     said += guesses
     said += [*_about_recordings(recordings, surveys), *proposal.remarks(), *labels.printed()]
@@ -172,7 +176,7 @@ def _table_text(recordings: list[Recording], folder: Path, optional: list[str]) 
     return text.getvalue()
 
 
-def _config_text(input_lines: list[str], proposal: Proposal) -> str:
+def _config_text(input_lines: list[str], proposal: Proposal, is_cleaned: bool) -> str:
     lines = [
         "# Paths are relative to this file. The manual's config page lists every setting.",
         "input:",
@@ -183,4 +187,6 @@ def _config_text(input_lines: list[str], proposal: Proposal) -> str:
         "on_error: stop # skip goes on without recordings that cannot be used",
         *proposal.lines(),
     ]
+    if is_cleaned:
+        lines.insert(lines.index("preprocess:") + 1, _ALREADY_CLEANED)
     return "\n".join(lines) + "\n"

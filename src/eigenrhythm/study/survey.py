@@ -15,8 +15,8 @@ from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.stages.cleaning.inspection import inspect
-from eigenrhythm.stages.cleaning.prepare import unusable_channels
-from eigenrhythm.stages.cleaning.settings import CleanSettings
+from eigenrhythm.stages.cleaning.prepare import corrected_channels, unusable_channels
+from eigenrhythm.stages.cleaning.settings import CleanSettings, Corrections
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import header, masks
 from eigenrhythm.stages.inputs.blocks import Blocks
@@ -69,6 +69,7 @@ def survey(
     blocks: dict[str, Any] | None = None,
     with_labels: bool = False,
     for_sources: bool = False,
+    corrections: dict[str, Any] | None = None,
 ) -> Survey:
     events = recording.events if recording.events and recording.events.exists() else None
     with collected_warnings() as caught, mne.use_log_level("error"):
@@ -78,14 +79,23 @@ def survey(
         cleaning = CleanSettings(**settings.for_cleaning(for_sources))
         with reading(recording.path):
             labels = label_times(opened) if with_labels else {}
-            found = _look(opened.raw, opened.blocks, recording, cleaning)
+            found = _look(
+                opened.raw, opened.blocks, recording, cleaning, Corrections(**corrections or {})
+            )
     return replace(found, warnings=caught, labels=labels)
 
 
 def _look(
-    raw: mne.io.BaseRaw, blocks: Blocks, recording: Recording, settings: CleanSettings
+    raw: mne.io.BaseRaw,
+    blocks: Blocks,
+    recording: Recording,
+    settings: CleanSettings,
+    corrections: Corrections,
 ) -> Survey:
+    in_file = list(raw.ch_names)
     seen = inspect(raw, settings, enforce=False)
+    unwanted, trusted = corrected_channels(corrections, in_file, raw.ch_names)
+    raw.info["bads"] = sorted({*raw.info["bads"], *unwanted} - set(trusted))
     types, unusable = seen.types, {*raw.info["bads"], *seen.unusable}
     kinds, sfreq = raw.get_channel_types(), raw.info["sfreq"]
     rows = [i for i, name in enumerate(raw.ch_names) if kinds[i] in types and name not in unusable]

@@ -318,7 +318,15 @@ def test_the_workflow_gives_what_ask_gives_for_regions_ratios_and_subsets(tmp_pa
         for each in zip(study.entities(), read_maps(study.for_all(sse.FIT)), strict=True)
         if not each[1].unusable
     ]
-    rows = [who | {"y": np.log(own.values["alpha_power_map"][3:].mean())} for who, own in stable]
+    rows = [
+        who
+        | {
+            "y": np.log(
+                own.values["alpha_power_map"][np.isin(own.coords["channel"], ["O1", "Oz"])].mean()
+            )
+        }
+        for who, own in stable
+    ]
     assert found["p_value"][7] == pytest.approx(
         ask("y ~ task", pd.DataFrame(rows)).effects["p_value"][0]
     )

@@ -1,2 +1,2 @@
 def size_of(signal, gain):
-    return gain * signal.data.std()
+    return gain * signal.data.std(axis=1)

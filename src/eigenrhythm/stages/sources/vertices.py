@@ -8,7 +8,14 @@ import xarray as xr
 from eigenrhythm.core.signal import Array
 from eigenrhythm.stages.sources.atlas import Atlas
 
-_REACH_MM = 4.0  # the surface runs under the grey matter that an atlas labels
+REACH_MM = 4.0  # the surface runs under the grey matter that an atlas labels
+
+
+def vertex_labels(surface: xr.Dataset, parcellation: xr.Dataset) -> Array:
+    """Each vertex's parcel, left hemisphere first."""
+    names = parcellation["parcel"].values.tolist()
+    atlas = Atlas(names, [], parcellation["volume"].values, parcellation["affine"].values)
+    return atlas.label(surface["position"].values.reshape(-1, 3), REACH_MM)
 
 
 @dataclass(frozen=True)
@@ -18,9 +25,7 @@ class VertexParcels:
 
     @classmethod
     def of(cls, surface: xr.Dataset, parcellation: xr.Dataset) -> "VertexParcels":
-        names = parcellation["parcel"].values
-        atlas = Atlas(names.tolist(), [], *(parcellation[n].values for n in ("volume", "affine")))
-        labels = atlas.label(surface["position"].values.reshape(-1, 3), _REACH_MM)
+        names, labels = parcellation["parcel"].values, vertex_labels(surface, parcellation)
         members = np.arange(len(names))[:, None] == labels
         held = members.any(axis=1)
         centres = zip("xyz", parcellation["centre"].values[held].T, strict=True)

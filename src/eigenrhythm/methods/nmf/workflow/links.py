@@ -9,10 +9,9 @@ from eigenrhythm.core.signal import Array
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.nmf.settings import HALF_WIDTH
 from eigenrhythm.pipeline.rhythms import Link, Linker, Matched, Oscillation
-from eigenrhythm.stages.sources.atlas import Atlas
+from eigenrhythm.stages.sources.vertices import vertex_labels
 from eigenrhythm.stats.similar_maps import MIN_CHANNELS, map_correlation
 
-_REACH_MM = 4.0  # the surface runs under the grey matter that an atlas labels
 _SHUFFLES = 20
 
 
@@ -41,9 +40,7 @@ def generators_in_parcels(nmf: xr.Dataset, surface: xr.Dataset, atlas: xr.Datase
     if not nmf.sizes.get("generator"):
         return kept
     names = atlas["parcel"].values.tolist()
-    volume = Atlas(names, [], atlas["volume"].values, atlas["affine"].values)
-    points = surface["position"].sel(vertex=nmf["vertex"]).values
-    labels = volume.label(points.reshape(-1, 3), _REACH_MM)
+    labels = vertex_labels(surface.sel(vertex=nmf["vertex"]), atlas)
     sides = np.nan_to_num(nmf["map"].values)[:, None] * np.eye(2)[:, :, None]
     maps = parcel_means(sides.reshape(len(sides), 2, -1), labels, len(names))
     kept = kept.assign(contribution=nmf["contribution"])

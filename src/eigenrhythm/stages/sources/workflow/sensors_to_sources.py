@@ -20,10 +20,9 @@ from eigenrhythm.stages.inputs.header import rank_groups
 from eigenrhythm.stages.sources import beamformer, forward, parcels, surface, template
 from eigenrhythm.stages.sources.any_atlas import read_atlas
 from eigenrhythm.stages.sources.ready import ready_forward
+from eigenrhythm.stages.sources.vertices import REACH_MM
 from eigenrhythm.stages.sources.workflow import fif
 from eigenrhythm.stages.sources.workflow.heads import head_of, path_setting
-
-_CORTEX_REACH_MM = 4.0  # the surface runs under the grey matter that a volume atlas labels
 
 
 def build_anatomy(job: Job) -> None:
@@ -44,7 +43,7 @@ def label_grid(job: Job) -> None:
     if job.settings["points"] == "grid":
         labels = chosen.label(points)
     elif by_vertex is None:
-        labels = chosen.label(points, _CORTEX_REACH_MM)
+        labels = chosen.label(points, REACH_MM)
     else:
         labels = by_vertex[:, surface.build_surface().vertices].ravel()
     centres = parcels.parcel_centres(points, labels, chosen.names)
