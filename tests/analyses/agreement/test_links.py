@@ -3,9 +3,10 @@ import pytest
 import xarray as xr
 
 from eigenrhythm.core.signal import Signal
+from eigenrhythm.core.storage import write_dataset
 from eigenrhythm.methods.hmm.workflow import links
-from eigenrhythm.methods.nmf.workflow.links import generators_in_parcels, to_generator
-from eigenrhythm.pipeline.rhythms import Oscillation
+from eigenrhythm.methods.nmf.workflow.rhythms import RHYTHMS
+from eigenrhythm.pipeline.rhythms import Matched, Oscillation
 from eigenrhythm.stages.simulate.signals import oscillator
 
 SFREQ = 100
@@ -52,7 +53,7 @@ def test_power_does_not_cross_a_gap(rng):
 
 
 @pytest.fixture
-def generators():
+def stored():
     """Generator 1 is in parcels 0 and 4, and generator 2 only in 6. Parcel 8 has no vertex."""
     x = np.arange(8.0).reshape(2, 4) * 0.02
     position = (("hemisphere", "vertex", "axis"), np.stack([x, 0 * x, 0 * x], axis=2))
@@ -75,7 +76,18 @@ def generators():
         },
         coords | {"generator": [1, 2]},
     )
-    return generators_in_parcels(nmf, xr.Dataset({"position": position}, coords), atlas)
+    return {
+        "fit": nmf,
+        "surface": xr.Dataset({"position": position}, coords),
+        "parcellation": atlas,
+    }
+
+
+@pytest.fixture
+def linker(stored, tmp_path):
+    for name in RHYTHMS.files:
+        write_dataset(tmp_path / f"{name}.nc", stored[name], name, {})
+    return RHYTHMS.read.load()({name: [tmp_path / f"{name}.nc"] for name in RHYTHMS.files})
 
 
 @pytest.mark.parametrize(
@@ -89,9 +101,9 @@ def generators():
         (1, 10, [0], "left the recording out (no alpha peak)"),
     ],
 )
-def test_generator_links(generators, rng, recording, frequency, parcels, expected):
+def test_generator_links(linker, rng, recording, frequency, parcels, expected):
     rhythm = Oscillation(0, frequency, 0.4, 0.1 + np.eye(9)[parcels].sum(axis=0))
-    link = to_generator(rhythm, generators.isel(recording=recording), 0.7, rng)
+    (link,) = linker(Matched(recording, None, [rhythm], 0.7, rng))
     columns = link.columns
     if isinstance(expected, str):
         assert not columns
@@ -99,3 +111,4 @@ def test_generator_links(generators, rng, recording, frequency, parcels, expecte
     else:
         assert (columns["nmf_generator"], columns["nmf_side"]) == expected
         assert columns["nmf_map_correlation"] == pytest.approx(1)
+        assert RHYTHMS.cell.format(**columns) == "generator {}, {} (r = 1.00)".format(*expected)

@@ -22,7 +22,13 @@ from eigenrhythm.study.report.software import software_text
 CHECK = {check.key: check for check in CHECKS}
 SOUND = {
     **{"subject": "1", "good_s": 100, "recorded_s": 100, "n_channels": 64, "n_bad_channels": 0},
-    **{"rank": 63, "ranks": {"eeg": 63}, "notes": [], "head": "fsaverage, aligned"},
+    **{
+        "rank": 63,
+        "ranks": {"eeg": 63},
+        "notes": [],
+        "bad_seconds": {},
+        "head": "fsaverage, aligned",
+    },
     **{"sensor_height_mm": {"eeg": {"median": 3}}, "stability_index": 0.98, "durbin_watson": 2},
 }
 
@@ -66,12 +72,13 @@ def config(**settings):
 def test_the_text_has_the_steps_that_ran_and_cites_each():
     asked = {"highpass": None, "notch": [50, 100], "eyes_and_heart": "ica", "maxwell": True}
     done = [SOUND | {"notes": ["Maxwell filtered; none"]}, SOUND | {"good_s": 50}]
+    done[0]["components"] = [{"label": "brain", "removed": False, "probability": None}]
     text = cleaning_text(config(preprocess=asked), done, 0) + sources_text(config(), done)
     for words in ("FIR; notch at 50 Hz)", "applied to 1 recording,", "75 s (range 50 to 100)"):
         assert words in text
     for words in ("78 parcels", "three layers", "referenced to the average"):
         assert words in text
-    assert len(cited_in(text)) == len(re.findall(r", \d{4}[);]", text)) == 7
+    assert len(cited_in(text)) == len(re.findall(r", \d{4}[);]", text)) == 8
     assert "beamformer" not in sources_text(config(), done, uses_parcels=False)
     plain = cleaning_text(config(space="channels"), [SOUND], 0)
     assert not cited_in(plain)
