@@ -80,7 +80,8 @@ def test_the_text_has_the_steps_that_ran_and_cites_each():
         assert words in text
     assert len(cited_in(text)) == len(re.findall(r", \d{4}[);]", text)) == 8
     assert "beamformer" not in sources_text(config(), done, uses_parcels=False)
-    plain = cleaning_text(config(space="channels"), [SOUND], 0)
+    settled = {"average_reference": False}  # the report gets what the study chose, never auto
+    plain = cleaning_text(config(space="channels", preprocess=settled), [SOUND], 0)
     assert not cited_in(plain)
     assert "average" not in plain
 
