@@ -1,6 +1,7 @@
 """Ordinary exports give their samples in volts, and a fault is named with a way out."""
 
 import struct
+import sys
 
 import mne
 import numpy as np
@@ -171,11 +172,15 @@ def test_it_is_found_and_gives_its_eeg_in_volts(tmp_path, export):
     assert len(masks.annotated(raw)[1]) == {"eeglab in mat": 1, "eeglab epochs": 5}.get(export, 0)
 
 
-def test_curry_is_found_by_its_header(tmp_path):
+def test_curry_is_found_by_its_header_and_names_its_package(tmp_path, monkeypatch):
     for name in ("a.dat", "a.dap", "a.rs3", "notes.dat", "notes.txt", "photo.raw"):
         (tmp_path / name).write_text("text")
     assert find_recordings(tmp_path) == [tmp_path / "a.dat"]
     assert len(companions(tmp_path / "a.dat")) == 2
+    (tmp_path / "a.dap").write_text("SampleTimeUsec = 4000\nSampleFreqHz = 250\n")
+    monkeypatch.setitem(sys.modules, "curryreader", None)
+    with pytest.raises(EigenrhythmError, match=r"curryreader.*Install the package"):
+        read_recording(tmp_path / "a.dat")
 
 
 def test_xdf_has_gaps_and_markers_and_one_stream_of_eeg(tmp_path):

@@ -12,6 +12,7 @@ from eigenrhythm.core.bids import root_of
 from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning, warn
 from eigenrhythm.core.recording_files import (
     KIT_ENDINGS,
+    beside,
     bti_data,
     bti_files,
     unfetched,
@@ -131,7 +132,10 @@ def _open(
 
 def _read_whole(path: Path) -> mne.io.BaseRaw:
     """The rarer readers are not all sound in excerpts."""
-    raw = mne.io.read_raw(path, preload=True, verbose="warning")
+    # Where formats share an ending, MNE tries each and keeps the cause of a failure to itself.
+    is_curry = path.suffix.lower() == ".dat" and beside(path, ".dap").is_file()
+    reader = mne.io.read_raw_curry if is_curry else mne.io.read_raw
+    raw = reader(path, preload=True, verbose="warning")
     if path.suffix.lower() == ".gdf" and _GDF_REJECTED in raw.annotations.description:
         raw.annotations.rename({_GDF_REJECTED: "BAD_rejected"}, verbose="error")
     return from_epochs(raw) if isinstance(raw, mne.BaseEpochs) else raw
