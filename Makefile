@@ -31,7 +31,7 @@ demo: install
 	$(BIN)/eigenrhythm demo results/demo
 
 test: tools
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --durations 10
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 10
 
 test-quick: tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not workflow"

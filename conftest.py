@@ -19,6 +19,12 @@ settings.register_profile("quick", max_examples=12, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """Files that start workflows take longest. Begun last, one would leave the other core idle."""
+    long = {item.path for item in items if item.get_closest_marker("workflow")}
+    items.sort(key=lambda item: item.path not in long)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_thread():
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)

@@ -51,11 +51,3 @@ def test_a_change_behind_a_removed_file_is_noticed(folder):
     planned = planned_rules(lean(folder))
     aside.replace(file)
     assert planned >= PER_RECORDING
-
-
-def test_the_signals_of_a_group_model_stay(tmp_path):
-    hmm = {"n_states": 2, "channels": ["O1", "O2"], "lags": 3, "n_starts": 1}
-    command("run", lean(tmp_path, methods=["hmm"], hmm=hmm), "--until", "hmm")
-    planned = planned_rules(lean(tmp_path, methods=["hmm"], hmm=hmm | {"n_states": 3}))
-    assert "hmm" in planned
-    assert "clean" not in planned

@@ -27,7 +27,10 @@ def undisturbed(tmp_path_factory):
     return folder / "results"
 
 
-def test_a_killed_run_goes_on_and_a_new_person_reruns_only_their_own(undisturbed, tmp_path):
+@pytest.fixture(scope="module")
+def grown(tmp_path_factory):
+    """A study that was killed, finished, and then given a second person."""
+    tmp_path = tmp_path_factory.mktemp("grown")
     config, output = small_study(tmp_path, people=1, seed=7), tmp_path / "results"
     words = [sys.executable, "-m", "eigenrhythm", "run", config, "--cores", "1"]
     with subprocess.Popen(words, stderr=subprocess.DEVNULL) as first:
@@ -38,9 +41,19 @@ def test_a_killed_run_goes_on_and_a_new_person_reruns_only_their_own(undisturbed
     command("run", config)
     assert not leftover.exists()
     before = {p: t for p, t in listing(output / "sub-0").items() if p.suffix in (".nc", ".png")}
-    command("run", small_study(tmp_path, people=2, seed=7))
+    printed = command("run", small_study(tmp_path, people=2, seed=7), "--cores", 1, "--verbose")
+    return output, before, printed
+
+
+def test_a_killed_run_goes_on_and_a_new_person_reruns_only_their_own(undisturbed, grown):
+    output, before, _ = grown
     assert before.items() <= listing(output / "sub-0").items()
     assert group_tables(output) == group_tables(undisturbed)
+
+
+def test_the_scheduler_wakes_only_when_a_job_ends(grown):
+    printed = grown[2]
+    assert printed.count("Resources before job selection") == printed.count("Finished jobid") > 3
 
 
 def test_every_output_says_where_it_came_from(undisturbed):
@@ -86,9 +99,3 @@ def test_as_a_module_it_gives_the_same_modes(undisturbed, tmp_path):
     done = snakemake('study["output"]')
     assert done.returncode == 0, done.stderr[-3000:]
     assert (tmp_path / "copy.tsv").read_text() == group_tables(undisturbed)["sse_modes.tsv"]
-
-
-def test_the_scheduler_wakes_only_when_a_job_ends(tmp_path):
-    config = small_study(tmp_path, people=3)
-    printed = command("run", config, "--cores", 1, "--until", "clean", "--verbose")
-    assert printed.count("Resources before job selection") == 3

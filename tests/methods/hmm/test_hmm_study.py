@@ -28,6 +28,7 @@ ROWS = [
 HMM = {"align_signs": True, "n_starts": 2, "n_permutations": 100, "event_window": [-1.5, 1]}
 HMM |= {"event_baseline": [-1.5, -0.7], "lags": {"max_lag": 12, "lapse": 1.3}}
 SETTINGS = {"space": "channels", "methods": ["hmm"], "preprocess": {"sfreq": 200}}
+SETTINGS |= {"keep_intermediates": False}  # the signals of a group model must stay even so
 
 
 def truth_of(person):
@@ -194,7 +195,7 @@ def test_unknown_channels_and_events_are_named(study):
 
 
 @pytest.mark.workflow
-def test_a_setting_reruns_only_the_steps_that_read_it(study):
+def test_a_setting_reruns_only_the_steps_that_read_it_and_no_cleaning(study):
     shutil.copy(study / "results/group/hmm.nc", study / "pinned.nc")
     config = write_study(study, ROWS, hmm=HMM | {"events": []}, **SETTINGS)
     assert planned_rules(config) == {"hmm_events", "hmm_figures", "report"}
