@@ -177,7 +177,8 @@ def test_a_recording_with_many_bad_channels_gets_no_states_and_costs_no_channels
         files = hmm_fit._without_the_poorest({"poor": poor, "a": whole, "again": whole})
     assert hmm_fit._channels(files, None) == ["C3", "C4", "Cz"]
     inputs = SimpleNamespace(fit=str(study / "results/group/hmm.nc"), signal=poor)
-    hmm_fit.decode_recording(Job(inputs, SimpleNamespace(states=(out := f"{poor}.nc")), {}))
+    outputs = SimpleNamespace(states=(out := f"{poor}.nc"))
+    hmm_fit.decode_recording(Job(inputs, outputs, {"bands": {"alpha": [7, 13]}}))
     _, phenotypes, checks, _ = contribution(Job(SimpleNamespace(hmm_states=[out]), None, {}), 0)
     assert np.isnan(list(phenotypes.values())).all()
     assert (checks["hmm_decoded_s"], hmm_fit.is_decoded(out)) == (0, False)
