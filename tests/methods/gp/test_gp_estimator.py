@@ -160,7 +160,7 @@ def test_nothing_crosses_a_gap(data):
 
 def test_segments_too_short_to_fit_are_reported(data):
     with pytest.warns(EigenrhythmWarning, match="20% of the data"):
-        GPDecomposition().fit([data[:2, :2400], *[data[:2, :100]] * 6], sfreq=120)
+        GPDecomposition().fit([data[:2, :2400], *np.split(data[:2, 2400:3000], 6, axis=1)], sfreq=120)
 
 
 def test_epochs_keep_their_times_and_amplitudes_follow_the_parts(gp, data):
@@ -187,7 +187,7 @@ def test_the_envelope_follows_a_modulation(gp):
 def test_any_components_may_be_left_out(oscillators, integrators, data):
     gp = GPDecomposition(oscillators, integrators).fit(data[:1], sfreq=120)
     parts = gp.transform(data[:1])
-    assert len(parts) == 1 + len(gp.oscillators) + len(integrators)
+    assert len(parts) == 1 + bool(oscillators) + len(integrators)
     np.testing.assert_allclose(parts.to_array().sum("variable"), data[:1], atol=1e-12)
     assert gp.plot(data[:1]).axes
 
