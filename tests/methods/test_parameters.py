@@ -36,7 +36,8 @@ def test_parameters_are_cloned_set_and_checked(kind, given, bad):
 def test_ranges_arrays_and_iterators_can_be_cloned():
     assert clone(OCA(range(2, 4))).n_oscillators == [2, 3]
     assert clone(HMMMAR(np.arange(2, 4), iter([1, 3]))).lags == [1, 3]
-    assert clone(GPDecomposition(iter([(7, 12)]))).oscillators == [(7, 12)]
+    assert clone(GPDecomposition(iter([(7, 12)]))).oscillators == [[7, 12]]
+    assert clone(GPDecomposition([7, 12], 2)).get_params()["oscillators"] == [[7, 12]]
 
 
 def test_a_clone_is_unfitted_and_a_set_parameter_reaches_the_next_fit(rng, tmp_path):

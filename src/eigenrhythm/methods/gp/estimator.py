@@ -9,7 +9,7 @@ import xarray as xr
 
 from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import DataError
-from eigenrhythm.core.estimator import Estimator, reusable
+from eigenrhythm.core.estimator import Estimator
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.storage import settings_of
 from eigenrhythm.core.trials import consecutive, cut
@@ -64,11 +64,11 @@ class GPDecomposition(Estimator):
         epoch_duration: float = 2.0,
         n_pca_components: int = 50,
     ) -> None:
-        self.oscillators = reusable(oscillators)
-        self.integrators = reusable(integrators)
+        checked = checked_settings(oscillators, integrators, epoch_duration, n_pca_components)
+        self.oscillators = _kept_if_same(oscillators, checked["oscillators"])
+        self.integrators = _kept_if_same(integrators, checked["integrators"])
         self.epoch_duration = epoch_duration
         self.n_pca_components = n_pca_components
-        checked_settings(**self.get_params())
 
     def __repr__(self) -> str:
         if not hasattr(self, "components_"):
@@ -234,6 +234,11 @@ class GPDecomposition(Estimator):
                 f"{', '.join(lacking[:10])}. Make it from data with the same good channels."
             )
         return signal.pick(names)
+
+
+def _kept_if_same(given: Any, checked: list[Any]) -> list[Any]:
+    """scikit-learn's clone asks that a list which needs no change is not copied."""
+    return given if isinstance(given, list) and np.array_equal(given, checked) else checked
 
 
 def _values(inverse: xr.DataArray | None) -> Array | None:
