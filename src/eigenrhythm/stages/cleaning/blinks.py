@@ -7,7 +7,7 @@ from scipy import stats
 from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
 
 _BAND = (1.0, 8.0)  # Hz
-_HEIGHT = 5.0  # robust standard deviations
+_HEIGHT, _MEG_HEIGHT = 5.0, 6.0  # robust standard deviations; MEG has no least size to guard it
 _LOCAL_HEIGHT, _AROUND_SECONDS = 4.0, 4.0
 _WIDTH_SECONDS = (0.06, 0.6)  # at half height
 _REBOUND = 0.75  # of the height; a wave of a rhythm swings as far to the other side
@@ -34,6 +34,8 @@ def find_blinks(course: Signal) -> Array:
     least = _HEIGHT * stats.median_abs_deviation(whole, scale="normal")
     if course.ch_types[0] in ("eeg", "eog"):
         least = max(least, _LEAST_VOLTS)
+    elif course.ch_types[0] in MEG_TYPES:
+        least *= _MEG_HEIGHT / _HEIGHT
     found = (_spans(sign * piece, least, course.sfreq) for piece in pieces)
     return np.vstack([np.insert(spans, 0, index, axis=1) for index, spans in enumerate(found)])
 
