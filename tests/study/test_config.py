@@ -80,3 +80,17 @@ def test_shipped_configs_load_and_the_default_is_the_default():
     default = configs["default"]
     assert default == Config(input=default.input, output=default.output)
     assert configs["eeg"].space == "channels"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "methods: " + "[" * 1000 + "]" * 1000,
+        "methods: &a [*a]",
+        "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)),
+    ],
+    ids=["deep", "circular", "multiplied"],
+)
+def test_a_config_without_end_is_refused(tmp_path, text):
+    with pytest.raises(EigenrhythmError, match="without aliases"):
+        load(tmp_path, LEAST + text)

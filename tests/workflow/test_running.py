@@ -73,7 +73,7 @@ def test_every_output_says_where_it_came_from(undisturbed):
     assert all(each["seed"] == 7 and each["inputs"] for each in found.values())
     recording = (undisturbed.parent / "1_raw.fif").read_bytes()
     assert found["sub-1_desc-clean_signal.nc"]["inputs"]["recording"] == [
-        {"file": "1_raw.fif", "sha256": hashlib.sha256(recording).hexdigest()}
+        {"sha256": hashlib.sha256(recording).hexdigest()}
     ]
     assert found["sub-1_null.nc"]["settings"]["n_permutations"] == 99
 

@@ -44,7 +44,7 @@ def beside(path: Path, ending: str) -> Path:
 
 def companions(path: Path) -> list[Path]:
     """The other files that are read with it."""
-    return [file for file in _candidates(path) if file.is_file() and file != path]
+    return [file for file in dict.fromkeys(_candidates(path)) if file.is_file() and file != path]
 
 
 def _candidates(path: Path) -> list[Path]:
@@ -54,8 +54,21 @@ def _candidates(path: Path) -> list[Path]:
         found = sorted(file for file in inside if not file.name.startswith("."))
     else:
         found = [beside(path, ending) for ending in _BY_ENDING.get(path.suffix.lower(), ())]
-        found += [*later_parts(path), *kit_files(path).values(), *bti_files(path).values()]
+        found += [
+            *_named_in_header(path),
+            *later_parts(path),
+            *kit_files(path).values(),
+            *bti_files(path).values(),
+        ]
     return [*found, *(sidecars_of(path) if path.parent.is_dir() else [])]
+
+
+def _named_in_header(path: Path) -> list[Path]:
+    """A BrainVision header that was renamed still names its data and markers as they were."""
+    if path.suffix.lower() != ".vhdr" or not os.access(path, os.R_OK):
+        return []
+    names = re.findall(rb"(?im)^(?:Data|Marker)File=\s*([^\r\n\0]+)", path.read_bytes())
+    return [path.parent / os.fsdecode(name.strip()) for name in names]
 
 
 def unfetched(path: Path) -> str:

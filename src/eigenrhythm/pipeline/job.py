@@ -98,6 +98,7 @@ def run(snakemake: Any) -> None:
     os.environ.update(job_environment())
     settings, shared = dict(snakemake.params.settings), snakemake.config
     version, step = settings.pop("version"), shared["steps"][settings.pop("step")[0]]
+    settings.pop(paths.STAMPS, None)
     job = Job(snakemake.input, snakemake.output, settings, snakemake.threads)
     recording = Path(snakemake.wildcards.get("recording") or snakemake.wildcards.get("person", ""))
     order = Order(

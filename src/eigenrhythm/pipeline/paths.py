@@ -28,6 +28,8 @@ NOTES = "group/notes.json"
 PARTICIPANTS = "group/participants.tsv"
 REPORT = "report.html"
 
+STAMPS = "input_stamps"  # among a rule's params, but no setting of its step
+
 LOGS = "logs"
 RESOLVED_CONFIG = "logs/config.json"
 CHOICES = "logs/choices.json"

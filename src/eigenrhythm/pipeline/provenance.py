@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from eigenrhythm.core.libraries import library_versions
+from eigenrhythm.pipeline import links
 
 _FILES_NAMED = 8  # more under one name are given by their count and one checksum
 # These grow with the study, and covariates have no place in a figure that gets passed around.
@@ -30,8 +31,14 @@ def describe(
 
 def _identities(files: str | list[str]) -> Any:
     paths = [Path(files)] if isinstance(files, str) else list(map(Path, files))
-    named = [{"file": path.name, "sha256": checksum(path)} for path in paths]
+    named = [_name(path) | {"sha256": checksum(path)} for path in paths]
     return named if len(named) <= _FILES_NAMED else _summary(named)
+
+
+def _name(path: Path) -> dict[str, str]:
+    """Only of our own files, which lie in the working folder. A user's may name a patient."""
+    is_ours = not path.is_absolute() and not path.is_relative_to(links.FOLDER)
+    return {"file": path.name} if is_ours else {}
 
 
 def _summary(items: Any) -> dict[str, Any]:

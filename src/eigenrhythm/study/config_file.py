@@ -18,6 +18,7 @@ from eigenrhythm.stages.cleaning.workflow.config import Override
 from eigenrhythm.stages.sources import ATLAS_ENDINGS, BUILTIN_ATLASES
 from eigenrhythm.study.config import Config
 
+_DEEPEST, _MOST_VALUES = 20, 500_000
 _NULLS = ("", "~", "null", "none")
 
 
@@ -49,6 +50,8 @@ def _checked(values: dict[str, Any], origin: Path | str) -> Config:
 def read_settings(path: Path) -> dict[str, Any]:
     try:
         document = yaml.compose(read_text(path), yaml.BaseLoader)
+    except RecursionError:
+        raise _too_large(path) from None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         raise ConfigError(
@@ -58,7 +61,31 @@ def read_settings(path: Path) -> dict[str, Any]:
         ) from None
     if not isinstance(document, yaml.MappingNode):
         raise ConfigError(f"{path} holds no settings. The least is: input: {{recordings: TABLE}}")
+    _require_bounded(document, path)
     return dict(_plain(document, path))
+
+
+def _require_bounded(document: yaml.Node, path: Path) -> None:
+    """An alias repeats what it names, so a few lines can stand for endless settings."""
+    waiting = [(document, 0)]
+    for _ in range(_MOST_VALUES):
+        if not waiting:
+            return
+        node, depth = waiting.pop()
+        if depth > _DEEPEST:
+            break
+        if isinstance(node, yaml.SequenceNode):
+            waiting += [(item, depth + 1) for item in node.value]
+        elif isinstance(node, yaml.MappingNode):
+            waiting += [(item, depth + 1) for pair in node.value for item in pair]
+    raise _too_large(path)
+
+
+def _too_large(path: Path) -> ConfigError:
+    return ConfigError(
+        f"{path} is nested over {_DEEPEST} deep, refers to itself, or holds over "
+        f"{_MOST_VALUES:,} values. Write its settings out plainly, without aliases."
+    )
 
 
 def _plain(node: yaml.Node, path: Path) -> Any:

@@ -265,7 +265,22 @@ class Study:
     def params(self, step: str) -> Callable[[Any], dict[str, Any]]:
         """A rule's params: which code it runs, the settings that it reads, and nothing else."""
         which = {"version": STEPS[step].version, "step": [step, *self._checksums(step)]}
-        return lambda wildcards: which | self.settings(step, wildcards)
+        return lambda wildcards: (
+            which | self._stamps(step, wildcards) | self.settings(step, wildcards)
+        )
+
+    def _stamps(self, step: str, wildcards: Any) -> dict[str, str]:
+        """Snakemake misses a file that was replaced by an older one, as cp -p and unzip do."""
+        if step not in ("decompose", "clean") or self.is_simulated:
+            return {}
+        own = (
+            self.sessions.files[wildcards["person"]]
+            if step == "decompose"
+            else [self.recording(wildcards)]
+        )
+        files = [Path(file) for each in own for file in (*each.files(), each.events) if file]
+        found = (file.stat() for file in files if file.is_file())
+        return {paths.STAMPS: text_checksum(str([(e.st_size, int(e.st_mtime)) for e in found]))}
 
     def _checksums(self, step: str) -> list[str]:
         """Of the methods' and analyses' own code. Code that all share has versions instead."""

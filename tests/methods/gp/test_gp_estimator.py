@@ -160,7 +160,9 @@ def test_nothing_crosses_a_gap(data):
 
 def test_segments_too_short_to_fit_are_reported(data):
     with pytest.warns(EigenrhythmWarning, match="20% of the data"):
-        GPDecomposition().fit([data[:2, :2400], *np.split(data[:2, 2400:3000], 6, axis=1)], sfreq=120)
+        GPDecomposition().fit(
+            [data[:2, :2400], *np.split(data[:2, 2400:3000], 6, axis=1)], sfreq=120
+        )
 
 
 def test_epochs_keep_their_times_and_amplitudes_follow_the_parts(gp, data):
