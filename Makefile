@@ -34,7 +34,7 @@ test: tools
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 10
 
 test-quick: tools
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not workflow"
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not workflow and not slow"
 
 # Needs root, and Debian's slurm-wlm and munge.
 test-slurm: tools

@@ -19,6 +19,11 @@ settings.register_profile("quick", max_examples=12, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 
+def pytest_itemcollected(item):
+    if "real_data" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_modifyitems(items):
     """Files that start workflows take longest. Begun last, one would leave the other core idle."""
     long = {item.path for item in items if item.get_closest_marker("workflow")}

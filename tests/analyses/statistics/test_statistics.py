@@ -238,6 +238,7 @@ def test_what_depends_on_length_is_not_compared_between_lengths(tmp_path):
         assert "(180 s count for rest, and 60 s for sums); set preprocess.duration to 60" in status
 
 
+@pytest.mark.slow
 def test_planted_effects_reach_the_section_in_any_order_of_recordings(tmp_path):
     questions = [
         "log(alpha_power_map) ~ task + group",

@@ -66,6 +66,7 @@ def test_the_goodness_of_fit_is_equation_6(gp):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "header", "edge", "tolerance"),
     [
@@ -103,6 +104,7 @@ def test_several_oscillators_follow_their_ranges_or_else_their_strength(ranges, 
     )
 
 
+@pytest.mark.slow
 def test_doubtful_oscillators_are_flagged(data, rng):
     def flags(values, *ranges):
         return GPDecomposition(ranges).fit(values, sfreq=120).components_["flag"].values.tolist()
@@ -124,6 +126,7 @@ def short():
     return data, GPDecomposition(integrators=[1]).fit(data, sfreq=120)
 
 
+@pytest.mark.slow
 @given(st.integers(-15, 6), st.permutations(range(4)), st.sampled_from([-1, 1]))
 def test_units_order_sign_and_offset_change_nothing(short, exponent, order, sign):
     data, first = short
@@ -135,6 +138,7 @@ def test_units_order_sign_and_offset_change_nothing(short, exponent, order, sign
     np.testing.assert_allclose(back, first.transform(data)["oscillator"][order], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_sensor_types_count_alike(data):
     scaled = data[:4] * np.array([1e-13, 1e-13, 1e-11, 1e-11])[:, None]
     mixed = GPDecomposition().fit(raw_of(scaled, ["mag", "mag", "grad", "grad"]))

@@ -27,6 +27,7 @@ def diagonal_means(matrix):
     return np.array([matrix.diagonal(lag).mean() for lag in range(len(matrix))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", [*KERNELS[:3], HEAVILY_DAMPED, CRITICAL], ids=str)
 def test_a_kernel_is_the_autocovariance_of_its_equation(kernel, rng):
     series = plain.integrate(rng, plain.equation_of(kernel), 120, (8, 120_000))
@@ -78,6 +79,7 @@ def test_the_expectation_under_a_butterworth_filter_is_that_of_its_response(desi
 SMOOTH = [replace(KERNELS[0], decay_time=20.0), *KERNELS[1:3], Kernel("residual", 0.02)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 2, 97, 700, 1601, 3000])
 @pytest.mark.parametrize(
     ("kernels", "variances", "sfreq"),

@@ -141,6 +141,7 @@ def test_a_person_without_a_peak_is_left_out_but_a_short_run_only_itself(study):
         PowerNMF().fit(recordings[:1])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000))
 def test_each_recordings_scale_does_not_matter(study, fitted, seed):
     scales = 10 ** np.random.default_rng(seed).uniform(-6, 6, len(study[0])).astype(np.float32)

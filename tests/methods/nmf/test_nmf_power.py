@@ -168,6 +168,7 @@ def test_unusable_recordings_give_their_reason(toy, rng):
         found(*toy, band=(20, 28))
 
 
+@pytest.mark.slow
 def test_the_estimator_places_eeg_sources_whatever_the_reference(rng, anatomy, monkeypatch):
     monkeypatch.setattr(
         "eigenrhythm.stages.sources.template.conductor_model", lambda _: anatomy.eeg_bem

@@ -41,6 +41,7 @@ def test_surrogates_use_each_segment_once_and_cross_channels(rng):
     assert all(len(set(column // 40)) == 5 for column in slots.T)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("band", [None, (2, 40), (7, 13), (13, 30), (10, 10.2), (0, 1), (50, 60)])
 def test_fast_null_equals_plain_least_squares_with_all_poles(rng, band):
     error, precision = null_error(cut(rhythm_in_noise(rng, m=16, seconds=40), 240), band, 20)

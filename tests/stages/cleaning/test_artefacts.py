@@ -228,6 +228,7 @@ def test_parcels_and_intracranial_channels_are_left_as_they_are(person, kind):
     np.testing.assert_array_equal(found.signal.data, plain.signal.data)
 
 
+@pytest.mark.slow
 def test_meg_loses_its_heartbeats_and_blinks_without_monitors(rng, anatomy):
     info = meg.helmet(rng, 200)
     brain = meg.simulate_meg(rng, meg.draw_person(0, 0, 1), info, anatomy, 60)

@@ -36,6 +36,7 @@ def solutions():
     return {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", files.KINDS)
 def test_each_kind_of_position_file(tmp_path, sparse, eeg, solutions, kind):
     write, montage, warning = files.KINDS[kind]

@@ -47,6 +47,7 @@ def planted(rng, info, anatomy, rank=None, n=3600):
     return mne.io.RawArray(1e-8 * scales * data, info, verbose="error"), source
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "rank"),
     [
