@@ -36,7 +36,9 @@ def study(tmp_path_factory):
         raw = recording(rng)
         raw.info["bads"] = ["Fp1"] if task == "b" else []
         raw.save(folder / f"{subject}{task}_raw.fif", verbose="error")
-        rows.append({"subject": subject, "task": task, "path": f"{subject}{task}_raw.fif"})
+        # A session shares its bad channels, so each task has a session of its own.
+        labels = {"subject": subject, "session": task, "task": task}
+        rows.append(labels | {"path": f"{subject}{task}_raw.fif"})
     own = SETTINGS | {"events": ["cue", "01"]}
     command(
         "run", write_study(folder, rows, space="channels", methods=["gp"], gp=own), "--cores", 1
@@ -56,7 +58,7 @@ def test_tables_hold_the_planted_rhythm(study):
 
 @pytest.mark.workflow
 def test_stored_components_sum_to_the_cleaned_signal(study):
-    stem = f"{study}/results/sub-2/sub-2_task-a"
+    stem = f"{study}/results/sub-2/ses-a/sub-2_ses-a_task-a"
     names = eigenrhythm.load(f"{stem}_gp.nc").components_["component"].values
     parts = eigenrhythm.load(f"{stem}_desc-components_gp.nc")
     signal = eigenrhythm.load(f"{stem}_desc-clean_signal.nc")["signal"]
@@ -66,8 +68,8 @@ def test_stored_components_sum_to_the_cleaned_signal(study):
 @pytest.mark.workflow
 def test_a_components_map_is_its_stored_courses_amplitude(study):
     sizes = stored_map(study / "config.yaml", "gp_oscillator_amplitude_map").iloc[0]
-    courses = eigenrhythm.load(min(study.glob("results/sub-*/*_desc-components_gp.nc")))
-    np.testing.assert_allclose(sizes, 2**0.5 * courses["oscillator"].std("sample"), rtol=0.05)
+    courses = eigenrhythm.load(min(study.glob("results/sub-*/**/*_desc-components_gp.nc")))
+    np.testing.assert_allclose(sizes.dropna(), courses["oscillator"].std("sample"), rtol=0.05)
 
 
 @pytest.mark.workflow

@@ -189,7 +189,7 @@ def test_pictures_are_packed_only_as_far_as_the_limit_needs(tmp_path, rng, monke
         assert len(front._front_page(tmp_path, {}).encode()) == size
     monkeypatch.setattr(front, "MAX_BYTES", 100)
     with pytest.warns(EigenrhythmWarning, match="over 15 MB"):
-        front._front_page(tmp_path, {})
+        front._front_page(tmp_path, {"methods": {}})
 
 
 @pytest.mark.parametrize("text", ['{"Name": "Raw", "GeneratedBy": [{"Name": "other"}]}', "[", "1"])
