@@ -59,7 +59,11 @@ def test_contributions_are_phenotypes_and_the_person_without_a_peak_is_listed(cl
 
 @pytest.mark.workflow
 def test_power_is_a_map_of_parcels_that_peaks_at_the_back(closed):
-    power = stored_map(closed.parent / "config.yaml", "nmf_power_map").dropna(how="all")
+    config, question = closed.parent / "asked.yaml", "log(nmf_power_map) ~ task"
+    plain = (closed.parent / "config.yaml").read_text()
+    config.write_text(f"{plain}statistics: {{questions: ['{question}']}}\n")
+    command("run", config, "--until", "parcellation")  # only a question needs the parcels
+    power = stored_map(config, "nmf_power_map").dropna(how="all")
     centres = eigenrhythm.load(closed / "template/parcellation.nc")["centre"]
     assert len(power) >= 2
     assert (centres.sel(parcel=power.idxmax(axis=1).to_numpy(), axis="y") < -0.05).all()
