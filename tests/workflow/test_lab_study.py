@@ -71,7 +71,10 @@ def test_the_moved_band_holds_the_alpha_of_equal_lengths(study):
     phenotypes, quality = (
         table(study[0] / f"results/group/{n}.tsv") for n in ("phenotypes", "quality")
     )
-    np.testing.assert_allclose(phenotypes["iaf_hz"], ALPHA, atol=0.3)
+    np.testing.assert_allclose(phenotypes["iaf_power_weighted_hz"], ALPHA, atol=0.3)
+    # A spectrum of sixty 1 s epochs places this peak with a standard error of 0.1 Hz.
+    np.testing.assert_allclose(phenotypes["iaf_hz"], ALPHA, atol=0.4)
+    assert phenotypes["iaf_hz"].mean() == pytest.approx(ALPHA, abs=0.1)
     assert (phenotypes["alpha_n_modes"] > 0).all()
     assert phenotypes["alpha_corrected_damping_time_s"].median() == pytest.approx(0.4, rel=0.3)
     assert phenotypes["low_beta_power"].notna().all()
