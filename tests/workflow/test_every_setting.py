@@ -20,6 +20,7 @@ from tests.helpers import EEG_NAMES, command, eeg_raw, table, write_study
 CHANNELS = yaml.safe_load("""
 input:
   participants: people.tsv
+  missing_values: {age: [999]}
   empty_rooms: false
   conditions: {open: [eyes open], closed: [eyes closed]}
   ignore_markers: [cough, go, stop]
@@ -75,7 +76,7 @@ MAXWELL = {
     "maxwell_cross_talk": "ct_sparse.fif",
 }
 CTF = {"preprocess": {"ctf_compensation": 1}}
-ARRAY = {"input": {"sfreq": 200}}
+ARRAY = {"input": {"sfreq": 200, "axes": ["time", "channel"]}}
 OWN_HEADS = {"input": {"subjects_dir": "subjects"}}
 SCALED = {"sources": {"scale_template": True, "grid_spacing_mm": 20}}
 ON_PARCELS = {"methods": ["gp"], "gp": {"space": "parcels"}}
@@ -100,12 +101,14 @@ def test_a_study_of_channels(tmp_path, rng):
         labels = ["eyes open", "eyes closed", "cough", *["go", "stop"] * 20]
         raw.set_annotations(mne.Annotations([0, 42, 5, *onsets], 0, labels))
         raw.save(tmp_path / row["path"], verbose="error")
-    (tmp_path / "people.tsv").write_text("subject\tage\n0\t20\n1\t30\n2\t40\n")
+    (tmp_path / "people.tsv").write_text("subject\tage\n0\t20\n1\t999\n2\t40\n")
     command("run", write_study(tmp_path, rows, **CHANNELS))
     found = table(tmp_path / "elsewhere/group/phenotypes.tsv")
     assert (len(found), set(found["task"])) == (4, {"open", "closed"})
     np.testing.assert_allclose(found["iaf_hz"], 10, atol=0.5)
     assert found["gamma_power"].notna().all()
+    ages = table(tmp_path / "elsewhere/group/participants.tsv").set_index("subject")["age"]
+    assert ages.isna().to_dict() == {"0": False, "1": True}
 
 
 @pytest.mark.workflow
@@ -179,8 +182,8 @@ def test_ctf_compensation(tmp_path, rng, real_data):
 
 
 @pytest.mark.workflow
-def test_an_arrays_rate(tmp_path, rng):
-    np.save(tmp_path / "a.npy", eeg_raw(rng, 20).get_data())
+def test_an_arrays_rate_and_axes(tmp_path, rng):
+    np.save(tmp_path / "a.npy", eeg_raw(rng, 20).get_data().T)
     assert cleaned(tmp_path, "a.npy", **ARRAY).sizes["sample"] == 20 * 120
 
 
