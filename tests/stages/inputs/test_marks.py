@@ -9,15 +9,13 @@ import scipy.io
 
 from eigenrhythm import EigenrhythmError
 from eigenrhythm.stages.cleaning.clean import clean
-from eigenrhythm.stages.cleaning.prepare import prepare
-from eigenrhythm.stages.cleaning.sample import sample_of
-from eigenrhythm.stages.cleaning.session import decide
 from eigenrhythm.stages.cleaning.settings import CleanSettings
 from eigenrhythm.stages.cleaning.workflow.config import Preprocess
 from eigenrhythm.stages.inputs import masks
 from eigenrhythm.stages.inputs.in_memory import as_signal
 from eigenrhythm.stages.inputs.read import read_recording
 from tests.helpers import cleaned
+from tests.stages.cleaning.test_artefacts import decided
 from tests.stages.inputs.files import (
     NAMES,
     RATE,
@@ -68,8 +66,8 @@ def test_such_a_channel_stays_out_when_its_session_has_decided(tmp_path, fault):
     path = with_a_bad_interval(tmp_path, "brainvision", 9)
     path = path if fault == "marked" else write_brainvision(path, values)
     settings = CleanSettings(**Preprocess(**AS_THEY_ARE).for_cleaning(False))
-    decided = decide({"a": sample_of(prepare(read_recording(path), settings))}, settings)
-    result = clean(read_recording(path), settings, decisions=decided.decisions["a"])
+    decisions = decided({"a": read_recording(path)}, settings)["a"]
+    result = clean(read_recording(path), settings, decisions=decisions)
     assert (list(result.bad_channels), result.signal.duration) == (["F3"], 12)
 
 
