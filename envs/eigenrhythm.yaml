@@ -21,7 +21,6 @@ dependencies:
       - "et-xmlfile==2.0.0"
       - "flatbuffers==26.12.11"
       - "fonttools==4.69.1"
-      - "fooof==1.1.1"
       - "formulaic==1.2.2"
       - "h5py==3.16.0"
       - "idna==3.22"

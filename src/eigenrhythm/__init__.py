@@ -40,7 +40,7 @@ __all__ = [
     "snakefile",
 ]
 
-# Every workflow job is a new process, so nothing heavy is imported before it is asked for.
+# Every workflow job starts a new process, so nothing heavy is imported before it is asked for.
 _LAZY = {
     "Connectivity": "eigenrhythm.methods.connectivity.estimator",
     "GPDecomposition": "eigenrhythm.methods.gp.estimator",

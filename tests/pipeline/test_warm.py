@@ -1,4 +1,4 @@
-"""The server that forks local jobs, driven from a process of its own as Snakemake drives it."""
+"""The pool that does local jobs, driven from a process of its own as Snakemake drives it."""
 
 import subprocess
 import sys
@@ -8,19 +8,36 @@ import pytest
 
 from tests.helpers import wait_until
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it forks only on Linux")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 WORK = """
-import os, sys, time
+import os, sys, time, warnings
 from pathlib import Path
 
 state = []
 
 def visit():
-    known = "colorsys" in sys.modules
-    import colorsys
+    warnings.warn("Once in each job.")
     state.append(1)
-    return 10 * known + len(state)
+    return 2 + len(state)
+
+def who(code="0"):
+    print(os.getpid())
+    return int(code)
+
+def hoard():
+    state.append(b"x" * 1_000_000_000)
+    return who()
+
+def borrow():
+    len(b"x" * 1_000_000_000)
+    return who()
+
+def meet(name):
+    Path(name).touch()
+    while not (Path("a").exists() and Path("b").exists()):
+        time.sleep(0.01)
+    return who()
 
 def die():
     os.kill(os.getpid(), 9)
@@ -45,9 +62,26 @@ def script(tmp_path):
     )
 
 
-def test_jobs_share_imports_and_no_state(script):
+def test_a_worker_keeps_what_it_has_loaded_and_warns_each_job_anew(script):
     printed, _ = script("print([delegate('work:visit') for _ in range(3)])").communicate()
-    assert printed == "[1, 11, 11]\n"
+    assert printed.endswith("[3, 4, 5]\n")
+    assert printed.count("UserWarning: Once in each job.") == 3
+
+
+@pytest.mark.parametrize(
+    ("call", "stays"),
+    [("'work:who', '2'", True), ("'work:who', '1'", False)]
+    + [("'work:borrow'", True), ("'work:hoard'", False)],
+)
+def test_a_worker_that_failed_or_stays_large_is_replaced(script, call, stays):
+    first, second = script(f"delegate({call}); delegate('work:who')").communicate()[0].split()
+    assert (first == second) == stays
+
+
+def test_jobs_that_come_together_run_together(script):
+    text = "from concurrent.futures import ThreadPoolExecutor as Pool\n"
+    text += "list(Pool(2).map(delegate, ['work:meet'] * 2, 'ab'))"
+    assert len(set(script(text).communicate(timeout=60)[0].split())) == 2
 
 
 def test_a_job_in_another_session_does_its_own_work(script):

@@ -62,8 +62,8 @@ def write_if_changed(path: Path, text: str) -> None:
 
 
 def set_provenance(provenance: dict[str, Any] | None, private_paths: Iterable[str] = ()) -> None:
-    """A workflow job has its process to itself. Whatever it writes carries this provenance, and
-    none of these paths."""
+    """A process does one job at a time. Whatever it writes carries this provenance, and none of
+    these paths."""
     _provenance.clear()
     _private_paths.clear()
     _private_paths.update(private_paths)

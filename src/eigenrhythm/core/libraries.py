@@ -1,6 +1,7 @@
 """The libraries on which results depend."""
 
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 # By distribution, with the name to print.
@@ -13,12 +14,12 @@ LIBRARIES = {
     "numba": "Numba",
     "scikit-learn": "scikit-learn",
     "statsmodels": "statsmodels",
-    "fooof": "FOOOF",
     "nilearn": "Nilearn",
     "snakemake": "Snakemake",
 }
 
 
+@cache
 def library_versions() -> dict[str, str]:
     """Of those installed. None is imported."""
     found = {}

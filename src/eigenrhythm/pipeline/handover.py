@@ -9,6 +9,7 @@ import sys
 
 ADDRESS, OWNER = "EIGENRHYTHM_WARM_ADDRESS", "EIGENRHYTHM_WARM_OWNER"
 ACCEPTED = b"a"
+UNUSABLE = 2  # the exit code of a job whose recording was at fault, and nothing else
 
 
 class KilledError(Exception):
@@ -27,7 +28,7 @@ def delegate(function: str, *arguments: str) -> int | None:
     with socket.socket(socket.AF_UNIX) as link:
         try:
             link.connect(os.environ[ADDRESS])
-            socket.send_fds(link, [b"e"], [sys.stderr.fileno()])
+            socket.send_fds(link, [b"e"], [sys.stdout.fileno(), sys.stderr.fileno()])
             link.sendall("\0".join([function, *arguments]).encode() + b"\n")
             if link.recv(1) != ACCEPTED:
                 return None

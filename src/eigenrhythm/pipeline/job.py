@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shutil
 import sys
 import time
@@ -18,9 +17,11 @@ from typing import Any
 from eigenrhythm.core import shared_work, user_cache
 from eigenrhythm.core.errors import DataError, EigenrhythmError, EigenrhythmWarning
 from eigenrhythm.core.files import set_provenance
+from eigenrhythm.core.memory import peak_megabytes
 from eigenrhythm.core.privacy import without_names
 from eigenrhythm.core.version import __version__
 from eigenrhythm.pipeline import paths, user_files, written
+from eigenrhythm.pipeline.handover import UNUSABLE
 from eigenrhythm.pipeline.order import Files
 from eigenrhythm.pipeline.provenance import describe
 
@@ -92,9 +93,9 @@ class Order:
         except Exception as error:
             unusable = bool(self.recording) and isinstance(error, DataError)
             self.fail(_explanation(error, self.log), UNUSABLE_MARK if unusable else FAILURE_MARK)
-            return 1
+            return UNUSABLE if unusable else 1
         print(f"CPU time after imports: {time.process_time() - imported:.2f} s")
-        print(f"Finished in {time.monotonic() - started:.1f} s, using {_peak_megabytes():.0f} MB")
+        print(f"Finished in {time.monotonic() - started:.1f} s, using {peak_megabytes():.0f} MB")
         return 0
 
     def _with_records(self, step: Callable[[Job], None]) -> None:
@@ -168,11 +169,6 @@ def job_environment() -> dict[str, str]:
         "MNE_USE_NUMBA": "false",  # compiling its kernels for each study costs what they save
         "HDF5_USE_FILE_LOCKING": "FALSE",  # each file has one writer; locks fail on shared disks
     }
-
-
-def _peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
 def disk_is_full(path: str | Path) -> bool:

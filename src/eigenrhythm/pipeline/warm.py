@@ -1,35 +1,32 @@
-"""Starting local jobs from a process that has already imported their libraries.
+"""A pool of processes that do one local job after another.
 
-Imports take 1 to 4 s, longer than most steps. So Snakemake starts one server, and a job's script
-hands it the work. The server forks for each job, so jobs share no state, and then imports what that
-job imported, for the next one. A job that cannot reach the server does the work itself.
+Importing libraries and loading fonts, caps and compiled code takes longer than most steps. So
+Snakemake starts one server, a job's script hands it the work, and the server passes that on to an
+idle worker or to a new one. A job that cannot reach the server does the work itself.
 """
 
 import atexit
-import gc
 import os
-import selectors
+import select
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
-import threading
-import warnings
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
-from pkgutil import resolve_name
 
-from eigenrhythm.pipeline.handover import ACCEPTED, ADDRESS, OWNER, owner
+from eigenrhythm.pipeline.handover import ADDRESS, OWNER, owner
 
 SWITCH = "EIGENRHYTHM_WARM"  # 0 turns the server off
+_WORKER = "eigenrhythm.pipeline.worker"
+_IDLE_SECONDS = 60  # with no job begun or ended, after which idle workers give their memory back
 
 
 def start(environment: dict[str, str]) -> None:
-    """The server ends when this process does, however that happens, and ends its jobs."""
-    if sys.platform != "linux" or os.environ.get(SWITCH) == "0":  # macOS cannot fork safely
+    """The server ends when this process does, however that happens, and ends its workers."""
+    if os.environ.get(SWITCH) == "0" or os.environ.get(OWNER) == owner():
         return
     with socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="eigenrhythm-")  # which only this user can enter
@@ -39,69 +36,68 @@ def start(environment: dict[str, str]) -> None:
             os.rmdir(folder)
             return
         listener.listen()
-        server = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
-            stdin=subprocess.PIPE,
-            pass_fds=[listener.fileno()],
-            env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
+        path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        server = _launch(__name__, listener, subprocess.PIPE, os.environ | environment | path)
     atexit.register(server.communicate)
     os.environ.update({ADDRESS: address, OWNER: owner()})
 
 
+def _launch(
+    module: str, line: socket.socket, stdin: int, environment: dict[str, str] | None = None
+) -> "subprocess.Popen[bytes]":
+    words = [sys.executable, "-P", "-m", module, str(line.fileno())]
+    return subprocess.Popen(words, stdin=stdin, pass_fds=[line.fileno()], env=environment)
+
+
+class _Pool:
+    """A worker is known by our end of its line. It writes there when it is free again."""
+
+    def __init__(self) -> None:
+        self.workers: dict[socket.socket, subprocess.Popen[bytes]] = {}
+        self.idle: list[socket.socket] = []
+
+    def give(self, link: socket.socket) -> None:
+        if self.idle:
+            line = self.idle.pop()
+        else:
+            line, theirs = socket.socketpair()
+            with theirs:
+                self.workers[line] = _launch(_WORKER, theirs, subprocess.DEVNULL)
+        with suppress(OSError):  # it has just been killed, and the job does its own work
+            socket.send_fds(line, [b"j"], [link.fileno()])
+
+    def hear(self, line: socket.socket) -> None:
+        with suppress(OSError):
+            if line.recv(1):
+                return self.idle.append(line)
+        self.end([line])
+
+    def end(self, lines: list[socket.socket]) -> None:
+        self.idle = [line for line in self.idle if line not in lines]
+        for line in lines:
+            (worker := self.workers.pop(line)).kill()
+            worker.wait()
+            line.close()
+
+
 def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    folder, children = Path(listener.getsockname()).parent, set[int]()
-    watched = selectors.DefaultSelector()
-    for source in (listener, sys.stdin):
-        watched.register(source, selectors.EVENT_READ)
+    folder, pool = Path(listener.getsockname()).parent, _Pool()
     try:
-        with (folder / "imported").open("x+") as imported:
-            while all(key.fileobj is listener for key, _ in watched.select()):
-                children = {pid for pid in children if not os.waitpid(pid, os.WNOHANG)[0]}
-                _import_all(imported.read().split())
+        while True:
+            ready = select.select([sys.stdin, listener, *pool.workers], [], [], _IDLE_SECONDS)[0]
+            if sys.stdin in ready:
+                return
+            for line in pool.workers.keys() & ready:
+                pool.hear(line)
+            if listener in ready:
                 with listener.accept()[0] as link:
-                    children.add(_fork(link, folder / "imported"))
+                    pool.give(link)
+            elif not ready:
+                pool.end(pool.idle)
     finally:
-        for pid in children:
-            os.kill(pid, signal.SIGKILL)
-            os.waitpid(pid, 0)
+        pool.end(list(pool.workers))
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def _import_all(names: list[str]) -> None:
-    for name in names:
-        with suppress(Exception), warnings.catch_warnings():  # a job will meet the fault itself
-            warnings.simplefilter("ignore")
-            import_module(name)
-    gc.freeze()  # or the collector's passes would copy every page into each job
-
-
-def _fork(link: socket.socket, imported: Path) -> int:
-    if pid := os.fork():
-        return pid
-    try:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        known = set(sys.modules)
-        os.dup2(socket.recv_fds(link, 1, 1)[1][0], sys.stderr.fileno())
-        function, *arguments = link.makefile("rb").readline().decode()[:-1].split("\0")
-        work = resolve_name(function)
-        link.sendall(ACCEPTED)
-        threading.Thread(target=_end_with, args=[link], daemon=True).start()
-        code = work(*arguments)
-        with suppress(OSError), imported.open("a") as names:
-            names.write("".join(f"{name}\n" for name in list(sys.modules) if name not in known))
-        sys.stderr.flush()
-        link.sendall(bytes([code]))
-    finally:
-        os._exit(0)
-
-
-def _end_with(link: socket.socket) -> None:
-    """A job that is cancelled must not go on to write its outputs."""
-    with suppress(OSError):
-        link.recv(1)
-    os._exit(1)
 
 
 if __name__ == "__main__":

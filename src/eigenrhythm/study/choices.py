@@ -17,8 +17,9 @@ from typing import Any
 
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.files import read_json
-from eigenrhythm.pipeline import paths
+from eigenrhythm.pipeline import paths, warm
 from eigenrhythm.pipeline.code import checksum_of, code_checksum
+from eigenrhythm.pipeline.handover import KilledError, delegate
 from eigenrhythm.pipeline.job import job_environment
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.pipeline.requests import bytes_in
@@ -82,16 +83,24 @@ class StudyChoices:
             }
             for each in self._files
         }
-        done = subprocess.run(
-            [sys.executable, "-m", _LOOK],
-            input=json.dumps({"config": self._config.model_dump(mode="json"), "files": files}),
-            env=os.environ | job_environment(),
-            text=True,
-        )
-        if done.returncode:
+        order = json.dumps({"config": self._config.model_dump(mode="json"), "files": files})
+        if _elsewhere(order):
             raise EigenrhythmError(
                 "The recordings' references and units could not be compared. Run eigenrhythm check."
             )
+
+
+def _elsewhere(order: str) -> int:
+    """A worker of the warm pool then has the readers loaded for the first job."""
+    warm.start(environment := job_environment())
+    try:
+        code = delegate(f"{_LOOK}:main", order)
+    except KilledError:
+        return 1
+    if code is not None:
+        return code
+    words = [sys.executable, "-m", _LOOK]
+    return subprocess.run(words, input=order, env=os.environ | environment, text=True).returncode
 
 
 def read_choices(config: Config) -> dict[str, Any]:

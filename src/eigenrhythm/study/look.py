@@ -70,6 +70,11 @@ def _header(raw: mne.io.BaseRaw, types: list[str], path: Path) -> dict[str, Any]
     }
 
 
-if __name__ == "__main__":
-    given = json.load(sys.stdin)
+def main(order: str) -> int:
+    given = json.loads(order)
     look(config_from(given["config"]), given["files"])
+    return 0
+
+
+if __name__ == "__main__":
+    main(sys.stdin.read())

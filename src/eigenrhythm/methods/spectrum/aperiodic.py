@@ -1,6 +1,5 @@
-"""Each spectrum as a background and Gaussian peaks, by FOOOF (Donoghue et al., 2020)."""
+"""Each channel's spectrum as a background and Gaussian peaks, with or without a knee."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import xarray as xr
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.signal import Array
 from eigenrhythm.methods.spectrum import knee as knees
+from eigenrhythm.methods.spectrum.peak_model import fit_peak_model
 
 _WIDEST_PEAK = 12.0  # Hz
 _NARROWEST_PEAK = 2.0  # frequency steps of the window
@@ -42,13 +42,13 @@ def parameterise(
     spectra = spectra / levels[:, None]  # or the optimiser's steps would depend on the unit
     bent = knees.backgrounds(frequency, spectra) if has_knee and kept.any() else []
     for row, (spectrum, level) in enumerate(zip(spectra, levels, strict=True)):
-        # Without its bend, the spectrum is one that FOOOF's fixed mode describes.
+        # Without its bend, the spectrum is a power law with peaks.
         bend = bent[row].bend(frequency) if bent else 1.0
-        fit = _fit(frequency, spectrum * bend, widths, max_n_peaks, min_peak_height)
-        if not fit.has_model:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            straight = np.log10(spectrum * bend)
+        if not (fit := fit_peak_model(frequency, straight, widths, max_n_peaks, min_peak_height)):
             continue
-        gain = fit.get_model("full", "linear") / fit.get_model("aperiodic", "linear")
-        (offset, exponent), knee = fit.aperiodic_params_, np.nan
+        gain, offset, exponent, knee = 10**fit.above, fit.offset, fit.exponent, np.nan
         background = 10**offset / every**exponent
         if bent:
             own = knees.refitted(frequency, spectrum / gain, bent[row])
@@ -59,7 +59,7 @@ def parameterise(
         measured, model = np.log10(spectrum), np.log10(background[kept] * gain)
         quality = np.corrcoef(measured, model)[0, 1] ** 2, _DB * np.abs(measured - model).mean()
         numbers[:, row] = exponent, offset + np.log10(level), *quality, knee
-        peaks[:, row, : fit.n_peaks_] = (fit.peak_params_ * [1, _DB, 1]).T
+        peaks[:, row, : len(fit.peaks)] = (fit.peaks * [1, _DB, 1]).T
     backgrounds = curves[0].copy()
     curves[0][:, ~kept] = np.nan
     if kept.any() and len(failed := power["channel"].values[np.isnan(numbers[0])]):
@@ -74,15 +74,3 @@ def parameterise(
         for (name, unit), each in zip(units.items(), values, strict=True):
             found[name] = (dims, each, {"units": unit})
     return xr.Dataset(found, power.coords), backgrounds
-
-
-def _fit(frequency: Array, power: Array, widths: Any, max_n_peaks: int, least: float) -> Any:
-    # Importing it sets a filter for all warnings, and then prints a notice in spite of any other.
-    with warnings.catch_warnings(record=True), np.errstate(all="ignore"):
-        from fooof import FOOOF
-
-        warnings.simplefilter("ignore")
-        fit = FOOOF(widths, max_n_peaks, least, verbose=False)
-        fit.set_check_modes(check_freqs=False, check_data=False)  # there may be gaps
-        fit.fit(frequency, power)
-    return fit

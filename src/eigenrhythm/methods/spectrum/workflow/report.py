@@ -100,7 +100,7 @@ def _background_findings(phenotypes: pd.DataFrame, fitted: Band | None) -> list[
 def _background_text(study: dict[str, Any]) -> str:
     shape = "without a knee"
     if study["knee"]:
-        shape = "with a knee, which was fitted jointly with up to three peaks before FOOOF ran"
+        shape = "with a knee, which was first fitted jointly with up to three peaks"
     if "n_judged" not in study:
         return f"The background was a power law {shape}."
     return (
@@ -131,7 +131,8 @@ def _methods_text(
         + listed(with_range(name, bands) for name in bands)
         + f", and relative power the share of that from {min(ends):.3g} to {max(ends):.3g} Hz.",
         fitted
-        and f"Spectra were fitted from {in_hertz(fitted)} with FOOOF (Donoghue et al., 2020), as a "
+        and f"Spectra were fitted from {in_hertz(fitted)} with eigenrhythm's implementation of "
+        "the FOOOF algorithm (Donoghue et al., 2020), as a "
         f"background and at most {count(chosen['max_n_peaks'], 'Gaussian peak')}, of at least "
         f"{10 * chosen['min_peak_height']:g} dB and 2 SD, up to 12 Hz wide. "
         f"{_background_text(study)} Periodic power was the spectrum less the background, "
