@@ -60,7 +60,7 @@ for each in snakefile.tracked(workflow, tracker, declared):
         resources:
             **each.resources,
         params:
-            **tracker.params(each.name),
+            made_from=tracker.param(each.name),
             order=snakefile.order_of(workflow, tracker, each.name),
         shell:
             COMMAND

@@ -103,7 +103,7 @@ class EditedStudy:
         shutil.rmtree(self.folder / "results/.snakemake", ignore_errors=True)
 
     def run_partly(self):
-        step = "mvar" if self.methods[0] == "sse" else "welch"
+        step = "null" if self.methods[0] == "sse" else "welch"
         command("run", self.write(), "--cores", 1, "--until", step)
 
     def touch_a_file(self):

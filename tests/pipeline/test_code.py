@@ -28,7 +28,7 @@ def test_shared_code_tables_and_templates_are_covered():
     assert {"core/mvar.py", "core/tiles.py"} <= named("null")
     assert {"stats/linear.py", "workflow/columns.tsv"} <= named("questions")
     assert "resources/aal2_regions.tsv" in named("parcellation")
-    assert "spectrum/plot.py" in named("spectrum_figure") - named("welch")
+    assert "spectrum/plot.py" in named("spectrum") - named("welch")
 
 
 def test_every_table_and_template_of_the_package_belongs_to_some_step():

@@ -70,8 +70,12 @@ def test_a_worker_keeps_what_it_has_loaded_and_warns_each_job_anew(script):
 
 @pytest.mark.parametrize(
     ("call", "stays"),
-    [("'work:who', '2'", True), ("'work:who', '1'", False)]
-    + [("'work:borrow'", True), ("'work:hoard'", False)],
+    [
+        ("'work:who', '2'", True),
+        ("'work:who', '1'", False),
+        ("'work:borrow'", True),
+        ("'work:hoard'", False),
+    ],
 )
 def test_a_worker_that_failed_or_stays_large_is_replaced(script, call, stays):
     first, second = script(f"delegate({call}); delegate('work:who')").communicate()[0].split()

@@ -67,7 +67,7 @@ def test_a_toy_method_reaches_the_config_the_phenotypes_and_the_report(tmp_path)
     (package / "size.py").write_text((package / "size.py").read_text().replace("std", "var"))
     rerun = planned()
     assert {"toy", "tables", "report"} <= rerun
-    assert rerun.isdisjoint({"clean", "mvar", "null", "modes", "networks", "sse_figure"})
+    assert rerun.isdisjoint({"clean", "null", "modes", "networks"})
 
 
 def test_a_toy_methods_results_predict_a_group(tmp_path, rng):

@@ -27,7 +27,6 @@ AFTER_THE_FIT = {
     "tables",
     "networks",
     "regression",
-    "sse_figure",
     "sse_group_figures",
     "bayes",
     "reliability",
@@ -135,7 +134,7 @@ def test_a_second_run_does_nothing(study):
 def test_a_changed_setting_reruns_only_what_reads_it(study):
     changed, text = study / "changed.yaml", (study / "config.yaml").read_text()
     changed.write_text(text.replace("sse:\n", "sse:\n  order: 8\n"))
-    assert planned_rules(changed) == {"mvar", "null", *AFTER_THE_FIT}
+    assert planned_rules(changed) == {"null", *AFTER_THE_FIT}
     changed.write_text(text.replace("sse:\n", "sse:\n  alpha: 0.05\n"))
     assert planned_rules(changed) == AFTER_THE_FIT
 

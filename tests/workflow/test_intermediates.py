@@ -8,7 +8,7 @@ from tests.helpers import command, group_tables, noisy_eeg, planned_rules, small
 pytestmark = pytest.mark.workflow
 
 METHODS = ["sse", "spectrum"]
-PER_RECORDING = {"clean", "mvar", "null", "modes", "welch", "spectrum"}
+PER_RECORDING = {"clean", "null", "modes", "welch", "spectrum"}
 
 
 def lean(folder, **settings):

@@ -17,7 +17,7 @@ from tests.study.report.browser import check_report
 
 pytestmark = pytest.mark.workflow
 
-OCA_MAPS = {"oca_summary", "oca_figure", "oca_group_figures"}
+OCA_MAPS = {"oca_summary", "oca_group_figures"}
 AFTER_SSE = {"tables", "bayes", "questions", "statistics_figures", "report"}
 AFTER_SSE |= {"agreement", "agreement_figures"}
 

@@ -11,6 +11,7 @@ add_rule(
     output=dict(
         fit=gp.FIT,
         summary=gp.SUMMARY,
+        figure=gp.FIGURE,
         time_courses=[gp.TIME_COURSES] if study.config.gp.save_components else [],
     ),
     resources=request(
@@ -18,16 +19,6 @@ add_rule(
         mb_per_input=16 + 3 * len(gp.oscillator_ranges(study.config)),
         seconds_per_input=3,
     ),
-)
-
-add_rule(
-    "gp_figure",
-    input=dict(
-        fit=gp.FIT,
-        summary=gp.SUMMARY,
-    ),
-    output=dict(figure=gp.FIGURE),
-    resources=request(mb=700),
 )
 
 add_rule(

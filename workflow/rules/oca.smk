@@ -17,18 +17,11 @@ add_rule(
         signal=oca.signal(study),
         mapped=study.signal,
     ),
-    output=dict(summary=oca.SUMMARY),
-    resources=request(mb=700, mb_per_input=8),
-)
-
-add_rule(
-    "oca_figure",
-    input=dict(
-        oca=oca.FIT,
+    output=dict(
         summary=oca.SUMMARY,
+        figure=oca.FIGURE,
     ),
-    output=dict(figure=oca.FIGURE),
-    resources=request(mb=700),
+    resources=request(mb=700, mb_per_input=8),
 )
 
 add_rule(

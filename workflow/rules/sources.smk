@@ -40,7 +40,7 @@ add_rule(
 )
 
 add_rule(
-    "beamform",
+    "parcellate",
     input=dict(
         signal=paths.CLEAN,
         siblings=study.siblings(paths.CLEAN),
@@ -49,21 +49,13 @@ add_rule(
         forward=paths.FORWARD,
         coregistration=paths.COREGISTRATION,
         noise=study.noise_files,
-    ),
-    output=dict(beamformer=intermediate(paths.BEAMFORMER)),
-    resources=request(mb=700, mb_per_input=6),
-)
-
-add_rule(
-    "parcellate",
-    input=dict(
-        signal=paths.CLEAN,
-        siblings=study.siblings(paths.CLEAN),
-        beamformer=paths.BEAMFORMER,
         parcellation=paths.PARCELLATION,
     ),
-    output=dict(signal=intermediate(paths.PARCELS)),
-    resources=request(mb=400, mb_per_input=6),
+    output=dict(
+        beamformer=intermediate(paths.BEAMFORMER),
+        signal=intermediate(paths.PARCELS),
+    ),
+    resources=request(mb=700, mb_per_input=6),
 )
 
 add_rule(

@@ -19,19 +19,13 @@ add_rule(
     input=dict(
         welch=spectrum.WELCH,
         shared=spectrum.SHARED,
-    ),
-    waits_for=spectrum.SHARED,
-    output=dict(spectrum=spectrum.FIT),
-    resources=request(mb=700),
-)
-
-add_rule(
-    "spectrum_figure",
-    input=dict(
-        spectrum=spectrum.FIT,
         parcellation=[paths.PARCELLATION] if study.uses_sources else [],
     ),
-    output=dict(figure=spectrum.FIGURE),
+    waits_for=spectrum.SHARED,
+    output=dict(
+        spectrum=spectrum.FIT,
+        figure=spectrum.FIGURE,
+    ),
     resources=request(mb=700),
 )
 

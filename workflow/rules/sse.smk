@@ -2,13 +2,6 @@ from eigenrhythm.methods.sse.workflow import plan as sse
 from eigenrhythm.methods.sse.workflow.requests import to_model
 
 add_rule(
-    "mvar",
-    input=dict(signal=study.signal),
-    output=dict(mvar=intermediate(sse.MVAR)),
-    resources=request(mb=500, mb_per_input=25, seconds_per_input=5, each=to_model),
-)
-
-add_rule(
     "null",
     input=dict(signal=study.signal),
     output=dict(null=sse.NULL),
@@ -22,11 +15,15 @@ add_rule(
     "modes",
     input=dict(
         signal=study.signal,
-        mvar=sse.MVAR,
         null=sse.NULL,
+        parcellation=[paths.PARCELLATION] if study.uses_sources else [],
     ),
-    output=dict(sse=sse.FIT),
-    resources=request(mb=500, mb_per_input=25, seconds_per_input=2, each=to_model),
+    output=dict(
+        mvar=intermediate(sse.MVAR),
+        sse=sse.FIT,
+        figure=sse.FIGURE,
+    ),
+    resources=request(mb=700, mb_per_input=25, seconds_per_input=7, each=to_model),
 )
 
 add_rule(
@@ -50,17 +47,6 @@ add_rule(
     ),
     output=dict(regression=paths.with_sidecar(sse.REGRESSION)),
     resources=request(mb=1000),
-)
-
-add_rule(
-    "sse_figure",
-    input=dict(
-        sse=sse.FIT,
-        signal=study.signal,
-        parcellation=[paths.PARCELLATION] if study.uses_sources else [],
-    ),
-    output=dict(figure=sse.FIGURE),
-    resources=request(mb=700, mb_per_input=6),
 )
 
 add_rule(

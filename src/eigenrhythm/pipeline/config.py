@@ -51,7 +51,7 @@ class Settings(Section):
 
     def section(self, model: type[_S]) -> _S:
         """A part's section of the whole config, by its class."""
-        return next(value for _, value in self if isinstance(value, model))
+        return next(value for value in vars(self).values() if isinstance(value, model))
 
     def has(self, model: type[Section]) -> bool:
-        return any(isinstance(value, model) for _, value in self)
+        return any(isinstance(value, model) for value in vars(self).values())

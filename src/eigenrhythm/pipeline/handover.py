@@ -9,7 +9,6 @@ import sys
 
 ADDRESS, OWNER = "EIGENRHYTHM_WARM_ADDRESS", "EIGENRHYTHM_WARM_OWNER"
 ACCEPTED = b"a"
-UNUSABLE = 2  # the exit code of a job whose recording was at fault, and nothing else
 
 
 class KilledError(Exception):

@@ -21,12 +21,12 @@ from eigenrhythm.core.memory import peak_megabytes
 from eigenrhythm.core.privacy import without_names
 from eigenrhythm.core.version import __version__
 from eigenrhythm.pipeline import paths, user_files, written
-from eigenrhythm.pipeline.handover import UNUSABLE
 from eigenrhythm.pipeline.order import Files
 from eigenrhythm.pipeline.provenance import describe
 
 FAILURE_MARK = "FAILED: "
 UNUSABLE_MARK = "UNUSABLE: "  # the fault lies in one recording's data
+UNUSABLE_CODE = 2  # with which such a job exits
 DISK_FULL = "The disk is full. Free some space, and run the same command again."
 _NEARLY_FULL = 1e6  # bytes
 
@@ -93,7 +93,7 @@ class Order:
         except Exception as error:
             unusable = bool(self.recording) and isinstance(error, DataError)
             self.fail(_explanation(error, self.log), UNUSABLE_MARK if unusable else FAILURE_MARK)
-            return UNUSABLE if unusable else 1
+            return UNUSABLE_CODE if unusable else 1
         print(f"CPU time after imports: {time.process_time() - imported:.2f} s")
         print(f"Finished in {time.monotonic() - started:.1f} s, using {peak_megabytes():.0f} MB")
         return 0

@@ -68,10 +68,15 @@ class Recording:
     def name(self) -> str:
         return "_".join(self._parts(ENTITIES))
 
-    @property
+    @cached_property
     def stem(self) -> str:
         """Where its results go in the output folder, less the ending."""
         return "/".join([*self._parts({"subject": "sub", "session": "ses"}), self.name])
+
+    @cached_property
+    def session_stem(self) -> str:
+        parts = self._parts({"subject": "sub", "session": "ses"})
+        return "/".join([*parts, "_".join(parts)])
 
     @property
     def named_paths(self) -> list[Path]:

@@ -1,10 +1,19 @@
 """What a rule file says of each rule. The Snakefile adds all that the rules have in common."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from eigenrhythm.pipeline import paths
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def signed(function: _Function) -> _Function:
+    """With its parameters worked out once. Snakemake asks for them several times in every job."""
+    function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return function
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from eigenrhythm.pipeline.recording import Recording, named_by
@@ -41,8 +40,7 @@ class Sessions:
 
     def of(self, recording: Recording) -> str:
         """Where its session's results go in the output folder, less the ending."""
-        first = self.first_of(recording)
-        return replace(first, entities=first.entities | {"task": "", "run": ""}).stem
+        return self.first_of(recording).session_stem
 
     def corrections(self, recording: Recording) -> dict[str, Any]:
         return self._corrections.get(self.first_of(recording).name, {})

@@ -16,7 +16,8 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from eigenrhythm.core.memory import peak_megabytes
-from eigenrhythm.pipeline.handover import ACCEPTED, UNUSABLE
+from eigenrhythm.pipeline.handover import ACCEPTED
+from eigenrhythm.pipeline.job import UNUSABLE_CODE
 
 _MOST_KEPT_MB = 900  # all libraries together take about 500
 _COLLECT_AFTER = 50_000  # new objects; at the usual 700, looking for garbage slows every import
@@ -27,7 +28,7 @@ def _serve(server: socket.socket) -> None:
     while links := socket.recv_fds(server, 1, 1)[1]:
         with socket.socket(fileno=links[0]) as link:
             code = _do(link)
-            goes_on = code in (0, UNUSABLE) and _is_small_again()
+            goes_on = code in (0, UNUSABLE_CODE) and _is_small_again()
             if goes_on:  # said first, or the job that follows this one would find no idle worker
                 server.sendall(b"i")
             with suppress(OSError):  # the job has been cancelled at its very end

@@ -1,5 +1,6 @@
 """What the Snakefile calls."""
 
+import gc
 import os
 import shlex
 import shutil
@@ -18,7 +19,7 @@ from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.pipeline import paths, warm
 from eigenrhythm.pipeline.job import job_environment
 from eigenrhythm.pipeline.order import WrittenOrder
-from eigenrhythm.pipeline.rules import Rule
+from eigenrhythm.pipeline.rules import Rule, signed
 from eigenrhythm.pipeline.written import job_name
 from eigenrhythm.study import assembly, conda, outdated, passes, slurm_states
 from eigenrhythm.study.config import Config
@@ -37,6 +38,10 @@ from eigenrhythm.study.snakemake_internals import (
 )
 from eigenrhythm.study.tracking import Tracker
 
+# New objects. A plan is millions that all stay, and at the usual 700 they are searched for garbage
+# again and again.
+_COLLECT_AFTER = 200_000
+
 
 def is_module(workflow: Any) -> bool:
     return invocation(workflow).is_module
@@ -44,6 +49,7 @@ def is_module(workflow: Any) -> bool:
 
 def open_study(workflow: Any, given: dict[str, Any]) -> Study:
     """The study of --configfile and --config; with no file, the demo; or a module's config."""
+    gc.set_threshold(_COLLECT_AFTER)
     try:
         study = Study(_config(invocation(workflow), given))
     except EigenrhythmError as error:
@@ -109,18 +115,21 @@ def tracked(workflow: Any, tracker: Tracker, rules: list[Rule]) -> list[Rule]:
 
 
 def order_of(workflow: Any, tracker: Tracker, step: str) -> Callable[..., WrittenOrder | str]:
-    """Snakemake tracks no param that reads the job's files. It tracks `Tracker.params`."""
+    """Snakemake tracks no param that reads the job's files. It tracks `Tracker.param`."""
     config, own = tracker.study.config, partial(tracker.order, step)
     shared = {"step": STEPS[step].work.target, "rule": step, "seed": config.seed}
     shared |= {"folder": str(config.output)}
-    return lambda wildcards, input, output: (
-        "" if workflow.dryrun else WrittenOrder(shared, own, wildcards, input, output)
+    return signed(
+        lambda wildcards, input, output: (
+            "" if workflow.dryrun else WrittenOrder(shared, own, wildcards, input, output)
+        )
     )
 
 
-def group_of(workflow: Any, step: str) -> Callable[[Any], str | None]:
+def group_of(workflow: Any, step: str) -> Callable[[Any], str | None] | None:
     """Snakemake groups jobs only for a cluster, but would show them so in any dry run."""
-    return lambda wildcards: None if workflow.dryrun else STEPS[step].group
+    group = STEPS[step].group
+    return signed(lambda wildcards: None if workflow.dryrun else group) if group else None
 
 
 def marking_intermediates(tracker: Tracker) -> Callable[[str], str]:

@@ -15,11 +15,10 @@ from typing import Any
 from eigenrhythm.core.privacy import without_paths
 from eigenrhythm.pipeline import links, paths, user_files, written
 from eigenrhythm.pipeline.code import checksum_of
-from eigenrhythm.pipeline.rules import Rule
+from eigenrhythm.pipeline.rules import Rule, signed
 from eigenrhythm.study.plan import Study
 
 Wildcards = tuple[tuple[str, str], ...]
-ASPECTS = ("code", "settings", "inputs")
 _LINKS = f"{links.FOLDER}/"
 
 
@@ -53,7 +52,7 @@ class Tracker:
             return undated(files) if is_users(files) else self._in_place_of_folder(files)
 
         def function(name: str) -> Callable[[Any], Any]:
-            return lambda wildcards: shown(self._inputs(rule.name, _key(wildcards))[name])
+            return signed(lambda wildcards: shown(self._inputs(rule.name, _key(wildcards))[name]))
 
         def every(wildcards: Any) -> dict[str, Any]:
             own = self._inputs(rule.name, _key(wildcards))
@@ -75,17 +74,14 @@ class Tracker:
             for name, own in rule.output.items()
         }
         return replace(
-            rule, input=every if callable(rule.input) else inputs | since, output=outputs
+            rule, input=signed(every) if callable(rule.input) else inputs | since, output=outputs
         )
 
     def _in_place_of_folder(self, file: str) -> str:
         return f"{file}{written.COMPLETE}" if file in self.folders else file
 
-    def params(self, step: str) -> dict[str, Callable[[Any], str]]:
-        def param(aspect: str) -> Callable[[Any], str]:
-            return lambda wildcards: f"{aspect} {self._checksums(step, _key(wildcards))[aspect]}"
-
-        return {aspect: param(aspect) for aspect in ASPECTS}
+    def param(self, step: str) -> Callable[[Any], str]:
+        return signed(lambda wildcards: self._checksums(step, _key(wildcards)))
 
     def order(self, step: str, wildcards: Any) -> dict[str, Any]:
         """What the job is told, beside its files."""
@@ -129,17 +125,16 @@ class Tracker:
         job = written.job_name(output, self._named[step].log_file.format(**dict(wildcards)))
         return user_files.mark_of(files, user_files.record_of(output, job))
 
-    def _summed(self, step: str, wildcards: Wildcards) -> dict[str, str]:
+    def _summed(self, step: str, wildcards: Wildcards) -> str:
         settings, files = self._params(step)(dict(wildcards)), list(self._files(step, wildcards))
         code = settings.pop("step")[1]
         # An intermediate file may be gone, and then has no date to show that it was made anew.
         behind = [self._origin(file) for _, file in files if self._is_intermediate(file)]
         named = [(name, "" if is_users(file) else file) for name, file in files]
-        return {
-            "code": code,
-            "settings": checksum_of(without_paths(settings, self._users_paths(settings))),
-            "inputs": checksum_of([named, self._mark(step, wildcards), behind]),
-        }
+        if private := self._users_paths(settings):
+            settings = without_paths(settings, private)
+        inputs = checksum_of([named, self._mark(step, wildcards), behind])
+        return f"code {code}, settings {checksum_of(settings)}, inputs {inputs}"
 
     def _is_intermediate(self, file: str) -> bool:
         return file.endswith(self._intermediate_endings) and not is_users(file)

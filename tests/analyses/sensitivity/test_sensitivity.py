@@ -32,7 +32,7 @@ def test_each_variant_reads_its_own_signal(tmp_path):
     }
     wildcards = {"recording": "sub-a/sub-a", "rate": "rate62p5"}
     steps = study.settings("sensitivity_signal", wildcards)["steps"]
-    assert list(steps) == ["clean", "forward", "beamform", "parcellate", "orthogonalize"]
+    assert list(steps) == ["clean", "forward", "parcellate", "orthogonalize"]
     assert steps["clean"]["cleaning"] == study.cleaning | {"sfreq": 62.5, "lowpass": None}
 
 

@@ -10,6 +10,7 @@ import pytest
 from eigenrhythm.analyses.statistics.workflow import plan as statistics
 from eigenrhythm.analyses.statistics.workflow.questions import answer_questions
 from eigenrhythm.methods.spectrum.workflow import plan, steps
+from eigenrhythm.methods.spectrum.workflow.recording import fit_recording
 from eigenrhythm.pipeline import paths
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.result_tables import read_table
@@ -55,7 +56,7 @@ def tables_of(signals, groups=None, questions=(), bad=()):
         do("welch", steps.measure_recording, {"signal": "clean.nc"}, welch=path)
     do("spectrum_range", steps.choose_range, {"welch": welch}, range=plan.RANGE, shared=plan.SHARED)
     for path, fit in zip(welch, fits, strict=True):
-        do("spectrum", steps.fit_recording, {"welch": path, "shared": plan.SHARED}, spectrum=fit)
+        do("spectrum", fit_recording, {"welch": path, "shared": plan.SHARED}, spectrum=fit)
     names = ("phenotypes", "quality", "participants", "spectrum_peaks", "cleaning_components")
     tables = {name: [f"group/{name}.tsv"] for name in names}
     do("tables", write_tables, plan.table_inputs(study), notes="group/notes.json", **tables)

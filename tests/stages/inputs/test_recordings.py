@@ -148,7 +148,7 @@ def steps_that_differ(first, second):
 @pytest.mark.parametrize(
     ("change", "steps"),
     [
-        ({"sse": {"order": 8}}, {"mvar", "null", "modes"}),
+        ({"sse": {"order": 8}}, {"null", "modes"}),
         ({"sse": {"alpha": 0.05}}, {"modes"}),
         ({"sse": {"band": [2, 40]}}, {"null", "modes", "agreement"}),
         (
@@ -159,7 +159,7 @@ def steps_that_differ(first, second):
         ({"oca": {"n_surrogates": 99}}, {"oca_summary"}),
         ({"sources": {"atlas": "aal38"}}, {"parcellation"}),
         ({"sources": {"scale_template": True}}, {"forward"}),
-        ({"sources": {"regularization": 0.1}}, {"beamform"}),
+        ({"sources": {"regularization": 0.1}}, {"parcellate"}),
         ({"preprocess": {"highpass": 2}}, {"clean"}),
         ({"preprocess": {"muscle": None}}, {"decompose", "clean"}),
         ({"preprocess": {"overrides": {"sub-01": {"remove": [1]}}}}, {"clean"}),

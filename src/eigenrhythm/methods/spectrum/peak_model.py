@@ -94,7 +94,9 @@ def _fitted(
         distance = (frequency - centre) / spread
         bells = np.exp(-0.5 * distance * distance)
         by_centre = bells * distance * (height / spread)
-        return height[:, 0].dot(bells) - flat, np.concatenate([by_centre, bells, by_centre * distance])
+        return height[:, 0].dot(bells) - flat, np.concatenate(
+            [by_centre, bells, by_centre * distance]
+        )
 
     (centre, _, spread), same = guessed.T, np.ones(len(guessed))
     least = [np.maximum(centre - _DRIFT * spread, frequency[0]), 0 * same, spreads[0] * same]

@@ -173,7 +173,7 @@ def _with_code(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
 
 def _signal_steps(study: Plan, wildcards: Any) -> dict[str, Any]:
     sfreq = next(v.sfreq for v in variants(study.config).values() if v.rate == wildcards["rate"])
-    names = ["clean", *(["forward", "beamform", "parcellate"] if study.uses_sources else [])]
+    names = ["clean", *(["forward", "parcellate"] if study.uses_sources else [])]
     names += ["orthogonalize"] if main_variant(study.config).orthogonalized else []
     steps = {name: _with_code(study, name, wildcards) for name in names}
     lowpass = study.config.section(Preprocess).lowpass
@@ -181,7 +181,7 @@ def _signal_steps(study: Plan, wildcards: Any) -> dict[str, Any]:
     changes = {"sfreq": sfreq, "lowpass": lowpass if lowpass and lowpass < sfreq / 2 else None}
     steps["clean"]["cleaning"] |= changes
     if study.uses_sources and study.noise_files(wildcards):
-        steps["beamform"]["noise_cleaning"] |= changes
+        steps["parcellate"]["noise_cleaning"] |= changes
     return steps
 
 

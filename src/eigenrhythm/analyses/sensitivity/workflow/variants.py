@@ -82,11 +82,11 @@ def _signal_steps(job: Job, folder: str) -> None:
         "sidecar": f"{folder}/clean-info.json",
         "annotations": [f"{folder}/events.tsv"],
     }
-    if "beamform" in steps and "blocks" in steps["clean"]:  # a file's conditions share a filter
+    if "parcellate" in steps and "blocks" in steps["clean"]:  # a file's conditions share a filter
         made["pooled"] = signals["clean"] = f"{folder}/pooled.nc"
     read = {"recording": job.input.recording, "decisions": job.input.decisions}
     clean_recording(_as_step(job, "clean", read, **made))
-    if "beamform" in steps:
+    if "parcellate" in steps:
         _source_steps(job, folder, signals, made["info"])
     if "pooled" in made:
         pooled, quality = read_signal(job.output.signal)
@@ -96,19 +96,19 @@ def _signal_steps(job: Job, folder: str) -> None:
 def _source_steps(job: Job, folder: str, signals: dict[str, str], info: str) -> None:
     import mne
 
-    from eigenrhythm.stages.sources.workflow import parcels, sensors_to_sources
+    from eigenrhythm.stages.sources.workflow import leakage, parcels, sensors_to_sources
 
     # The other tasks stay at the main rate, which hardly changes the filter that they share.
     read = (*_HEAD_FILES, "noise", "parcellation", "other_tasks")
     files = {name: getattr(job.input, name) for name in read}
     main, own = (mne.io.read_info(path, verbose="error").ch_names for path in (files["info"], info))
-    files |= {"info": info, "signal": signals["clean"], "beamformer": signals["beamform"]}
+    files |= {"info": info, "signal": signals["clean"]}
     if own != main:  # which channels stand out as bad can depend on the bandwidth
         made = {"forward": f"{folder}/own-fwd.fif", "coregistration": f"{folder}/own-fwd.json"}
         sensors_to_sources.make_forward(_as_step(job, "forward", files, **made))
         files |= made
-    sensors_to_sources.beamform(_as_step(job, "beamform", files, beamformer=files["beamformer"]))
-    parcels.parcellate(_as_step(job, "parcellate", files, signal=signals["parcellate"]))
+    made = {"beamformer": f"{folder}/beamformer.nc", "signal": signals["parcellate"]}
+    parcels.parcellate(_as_step(job, "parcellate", files, **made))
     if "orthogonalize" in signals:
         leaky = {"signal": signals["parcellate"]}
-        parcels.remove_leakage(_as_step(job, "orthogonalize", leaky, signal=job.output.signal))
+        leakage.remove_leakage(_as_step(job, "orthogonalize", leaky, signal=job.output.signal))

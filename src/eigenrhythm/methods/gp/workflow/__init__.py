@@ -18,8 +18,7 @@ PART = Part(
     check=plan.check,
     foresight=Foresight(cost=lambda chosen, load: Cost(5.0, 3.4)),
     steps=(
-        Step("gp", late("steps:decompose"), seconds=3, group="cortex"),
-        Step("gp_figure", late("figures:draw_recording"), group="cortex"),
+        Step("gp", late("recording:decompose_and_draw"), seconds=3, group="cortex"),
         Step("gp_contrast", late("contrast:contrast_person")),
         Step("gp_contrast_figure", late("figures:draw_person")),
         Step("gp_group", late("group:combine_contrasts")),

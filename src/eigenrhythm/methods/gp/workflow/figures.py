@@ -26,15 +26,6 @@ from eigenrhythm.pipeline.result_tables import read_table
 from eigenrhythm.stats.contrasts import mean_map
 
 
-def draw_recording(job: Job) -> None:
-    fit, summary = read_dataset(job.input.fit), read_dataset(job.input.summary)
-    save(
-        plot.draw_fit(fit, summary, new_figure(*plot.figure_size(fit, summary))),
-        job.output.figure,
-        svg=False,
-    )
-
-
 def draw_group(job: Job) -> None:
     folder, draw = Path(job.output.figures), _map_drawer(job)
     components = read_table(job.input.components)

@@ -19,8 +19,7 @@ PART = Part(
     foresight=Foresight(cost=plan.cost),
     steps=(
         Step("oca", late("steps:fit_oca"), seconds=3, group="oca"),
-        Step("oca_summary", late("steps:summarise_oca"), group="oca"),
-        Step("oca_figure", late("figures:draw_recording"), group="oca"),
+        Step("oca_summary", late("recording:summarise_and_draw"), group="oca"),
         Step("oca_group_figures", late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,

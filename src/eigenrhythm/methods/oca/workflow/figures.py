@@ -12,31 +12,19 @@ from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.marks import Marks, declare
 from eigenrhythm.figures.style import OTHER, label_people, new_figure, save, tidy
 from eigenrhythm.methods.oca.estimator import restore
-from eigenrhythm.methods.oca.plot import FIGURE_SIZE, band_colours, draw_fit, spectra_of
+from eigenrhythm.methods.oca.plot import band_colours, spectra_of
 from eigenrhythm.methods.oca.settings import study_bands
 from eigenrhythm.methods.oca.summaries import members
-from eigenrhythm.methods.oca.workflow import coupling_figure as coupling
 from eigenrhythm.methods.oca.workflow.condition_figures import maps_figure, spectra_figure
 from eigenrhythm.methods.oca.workflow.conditions import conditions_of
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.section import names_of
 from eigenrhythm.pipeline.result_tables import read_table
-
-
-def draw_recording(job: Job) -> None:
-    oca, summary = restore(read_dataset(job.input.oca)), read_dataset(job.input.summary)
-    (width, height), bands = FIGURE_SIZE, study_bands(job.settings["bands"])
-    figure = new_figure(width, height + coupling.HEIGHT * coupling.has_coupling(summary))
-    draw_fit(oca, summary["trace"].values, summary["measured_psd"], figure, bands)
-    if coupling.has_coupling(summary):
-        coupling.draw_coupling(figure, height + 0.2, summary, oca.oscillators_)
-    save(figure, job.output.figure, svg=False)
+from eigenrhythm.stages.simulate.workflow.truth import write_recovery
+from eigenrhythm.stages.sources.cortex import Cortex
 
 
 def draw_group(job: Job) -> None:
-    from eigenrhythm.stages.simulate.workflow.truth import write_recovery
-    from eigenrhythm.stages.sources.cortex import Cortex
-
     folder, summaries = Path(job.output.figures), list(map(read_dataset, job.input.summaries))
     bands, conditions = (
         study_bands(job.settings["bands"]),

@@ -54,8 +54,6 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
             return {**fitting, "random_state": study.seed(wildcards), "noise_cleaning": cleaning}
         case "oca_summary":
             return {"n_surrogates": oca.n_surrogates, "bands": study.bands}
-        case "oca_figure":
-            return {"bands": study.bands}
         case "oca_group_figures":
             return {"recordings": study.entities(), "bands": study.bands}
     return {}

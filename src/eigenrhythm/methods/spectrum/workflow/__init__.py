@@ -19,8 +19,7 @@ PART = Part(
     steps=(
         Step("welch", late("steps:measure_recording")),
         Step("spectrum_range", late("steps:choose_range")),
-        Step("spectrum", late("steps:fit_recording"), group="spectrum"),
-        Step("spectrum_figure", late("figures:draw_recording"), group="spectrum"),
+        Step("spectrum", late("recording:fit_and_draw")),
         Step("spectrum_group_figures", late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,

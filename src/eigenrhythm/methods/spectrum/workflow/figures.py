@@ -27,8 +27,7 @@ from eigenrhythm.stages.sources.cortex import Cortex
 _RELATIVE, _COLUMNS = "_relative_power", 3
 
 
-def draw_recording(job: Job) -> None:
-    fit = read_dataset(job.input.spectrum)
+def draw_recording(job: Job, fit: xr.Dataset) -> None:
     if not job.input.parcellation and on_scalp(fit["channel"]):
         plot.sketch_fit(fit).save(job.output.figure)
         return

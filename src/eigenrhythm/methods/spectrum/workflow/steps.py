@@ -1,26 +1,22 @@
-"""Each recording's spectra; the study's range and whether it has a knee; each one's fit."""
+"""Each recording's spectra, and then the study's range and whether it has a knee."""
 
 import json
 import math
 
 from eigenrhythm.core.band_limits import in_hertz
 from eigenrhythm.core.common_range import holds
-from eigenrhythm.core.files import read_json, write_json, write_text
-from eigenrhythm.core.storage import read_dataset, write_dataset
+from eigenrhythm.core.files import write_json, write_text
+from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.core.version import FORMAT_VERSION
-from eigenrhythm.methods.spectrum.estimator import KIND
 from eigenrhythm.methods.spectrum.knee import study_has_knee
 from eigenrhythm.methods.spectrum.limits import Limits, common_limits, shortfalls, study_limits
 from eigenrhythm.methods.spectrum.measure import measure
 from eigenrhythm.methods.spectrum.summaries import knee_of
-from eigenrhythm.methods.spectrum.workflow.comparable import fitted_within
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.report.words import some
 from eigenrhythm.pipeline.signals import (
     FILTER_START,
-    quality_of,
     read_signal,
-    with_quality,
     write_step,
 )
 
@@ -61,10 +57,3 @@ def choose_range(job: Job) -> None:
     # Without provenance, which names the recordings: the fits stay as long as these bytes do.
     same = {"format_version": FORMAT_VERSION, "limits": found["limits"], "knee": found["knee"]}
     write_text(job.output.shared, json.dumps(same) + "\n")
-
-
-def fit_recording(job: Job) -> None:
-    measured, study = read_dataset(job.input.welch), read_json(job.input.shared)
-    fit = fitted_within(measured, Limits.from_text(study["limits"]), job.settings, study["knee"])
-    fit = with_quality(job, fit, quality_of(measured))
-    write_dataset(job.output.spectrum, fit, KIND, job.settings)

@@ -20,12 +20,10 @@ PART = Part(
     check=plan.check,
     foresight=foresight.FORESIGHT,
     steps=(
-        Step("mvar", late("steps:fit_mvar"), group="sse"),
         Step("null", late("steps:permute"), seconds=foresight.usual_null_seconds, group="sse"),
-        Step("modes", late("steps:find_modes"), group="sse"),
+        Step("modes", late("steps:find_modes"), seconds=2, group="sse"),
         Step("networks", late("networks:analyse_bands"), seconds=3),
         Step("regression", late("regression:regress_scores")),
-        Step("sse_figure", late("figures:draw_recording"), group="sse"),
         Step("sse_group_figures", late("figures:draw_group"), seconds=3),
     ),
     settings=plan.settings,

@@ -1,4 +1,4 @@
-"""The rules that draw eigenmode figures, as files for the page to collect."""
+"""The rule that draws the group's eigenmode figures, as files for the page to collect."""
 
 from pathlib import Path
 
@@ -7,31 +7,19 @@ import xarray as xr
 
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.figures.style import save
-from eigenrhythm.methods.sse.estimator import restore
 from eigenrhythm.methods.sse.results import is_rhythm
+from eigenrhythm.methods.sse.workflow import average_figures, charts, end_figures
+from eigenrhythm.methods.sse.workflow.components import component_figure
 from eigenrhythm.methods.sse.workflow.places import Anatomy
 from eigenrhythm.methods.sse.workflow.plan import score_maps_of
-from eigenrhythm.methods.sse.workflow.recording_figure import recording_figure
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.recording import ENTITIES
 from eigenrhythm.pipeline.report.section import names_of
 from eigenrhythm.pipeline.result_tables import read_table
-from eigenrhythm.pipeline.signals import read_signal
-
-
-def draw_recording(job: Job) -> None:
-    sse = restore(read_dataset(job.input.sse))
-    signal = read_signal(path)[0] if (path := getattr(job.input, "signal", None)) else None
-    atlas = getattr(job.input, "parcellation", []) if is_rhythm(sse.modes_).any() else []
-    save(recording_figure(sse, signal, Anatomy.read(atlas)), job.output.figure, svg=False)
+from eigenrhythm.stages.simulate.workflow.truth import write_recovery
 
 
 def draw_group(job: Job) -> None:
-    # Imported here, so that each recording's job does not load MNE and nilearn.
-    from eigenrhythm.methods.sse.workflow import average_figures, charts, end_figures
-    from eigenrhythm.methods.sse.workflow.components import component_figure
-    from eigenrhythm.stages.simulate.workflow.truth import write_recovery
-
     folder, slopes = Path(job.output.figures), read_table(job.input.regression)
     modes, phenotypes = read_table(job.input.modes), read_table(job.input.phenotypes)
     modes["recording"], bands = names_of(job, modes), job.settings["bands"]

@@ -17,7 +17,7 @@ def _cost(config: Settings, load: Load) -> Cost:
     states = m * sse.order
     permutation = 5e-11 * m**2 * load.samples + 1.3e-11 * states**3 + 7e-9 * states**2 + 8e-4
     permutation *= _share_with_these_vectors()
-    seconds = 4 * JOB_SECONDS + 1.0 + 7e-6 * states**2 + sse.n_permutations * permutation
+    seconds = 2 * JOB_SECONDS + 1.0 + 7e-6 * states**2 + sse.n_permutations * permutation
     return Cost(seconds, 4e-5 * states * m + 0.043 * m, 38 * states * m)
 
 

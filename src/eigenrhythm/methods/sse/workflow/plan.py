@@ -56,8 +56,6 @@ def check(config: Settings) -> None:
 def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
     config, sse = study.config, study.config.section(SSE)
     match step:
-        case "mvar":
-            return {"order": sse.order, "epoch_duration": sse.epoch_duration, "bands": study.bands}
         case "null" | "modes":
             read = sse.model_dump(mode="json", exclude={"alpha"} if step == "null" else None)
             read |= {"bands": study.bands} if step == "modes" else {}

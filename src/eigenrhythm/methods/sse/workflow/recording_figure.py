@@ -11,7 +11,7 @@ from eigenrhythm.core.shown_units import shown_density
 from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.welch import Windows
 from eigenrhythm.figures.pairs import Network, draw_matrix
-from eigenrhythm.figures.style import colour_key, literal, new_figure, panel, shortened
+from eigenrhythm.figures.style import colour_key, literal, new_figure, panel, save, shortened
 from eigenrhythm.methods.sse.estimator import SSE
 from eigenrhythm.methods.sse.plot import FIGURE_SIZE, draw_fit
 from eigenrhythm.methods.sse.results import is_rhythm
@@ -22,6 +22,11 @@ _WINDOW_SECONDS = 2.0
 _MAPS_HEIGHT, _NETWORK_HEIGHT = 2.1, 3.6  # inches
 _FREQUENCIES_AT_ONCE = 32
 _MEASURED, _MODEL = "#56B4E9", "Mean over channels"
+
+
+def draw_recording(sse: SSE, signal: Signal, parcellation: list[str], path: str) -> None:
+    anatomy = Anatomy.read(parcellation if is_rhythm(sse.modes_).any() else [])
+    save(recording_figure(sse, signal, anatomy), path, svg=False)
 
 
 def recording_figure(sse: SSE, signal: Signal | None, anatomy: Anatomy) -> Figure:

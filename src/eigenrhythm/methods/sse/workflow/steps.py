@@ -1,40 +1,38 @@
-"""One recording's model, null and modes: the three parts of `SSE.fit`, as separate jobs."""
+"""One recording's null, and then its model, modes and figure: the two parts of `SSE.fit`."""
 
-from typing import Any
-
+from eigenrhythm.core.band_limits import Band
 from eigenrhythm.core.errors import warn
-from eigenrhythm.core.signal import Signal
 from eigenrhythm.core.storage import read_dataset
 from eigenrhythm.methods.sse import estimator, model
 from eigenrhythm.pipeline.job import Job
 from eigenrhythm.pipeline.signals import quality_of, read_signal, with_quality, write_step
 
 
-def fit_mvar(job: Job) -> None:
-    signal, quality = read_signal(job.input.signal)
-    signal, used = model.as_modelled(signal, job.settings)
-    for name, (_, high) in job.settings["bands"].items():
-        if high > signal.sfreq / 2:
-            warn(
-                f"The {name} band ends at {high:g} Hz, above half the sampling rate, so it has no "
-                f"power or coherence. Let it end at {signal.sfreq / 2:g} Hz in bands."
-            )
-    fitted = model.fit_model(signal, used["order"], used["epoch_duration"], used["bands"])
-    write_step(job, job.output.mvar, fitted, "mvar", quality)
-
-
 def permute(job: Job) -> None:
-    signal, used = _as_fitted(job)
+    signal, used = model.as_modelled(read_signal(job.input.signal)[0], job.settings, quietly=True)
     null = estimator.null_array(signal, model.rank_of(signal), used, job.threads)
     write_step(job, job.output.null, null.to_dataset(), "null", {})
 
 
 def find_modes(job: Job) -> None:
-    signal, used = _as_fitted(job)
-    fitted, null = read_dataset(job.input.mvar), read_dataset(job.input.null)
-    fitted = with_quality(job, fitted, quality_of(fitted), quality_of(null))
-    estimator.assemble(fitted, null["null"], used, signal).save(job.output.sse)
+    whole, quality = read_signal(job.input.signal)
+    signal, used = model.as_modelled(whole, job.settings)
+    _warn_of_empty_bands(job.settings["bands"], signal.sfreq / 2)
+    fitted = model.fit_model(signal, used["order"], used["epoch_duration"], used["bands"])
+    fitted, null = with_quality(job, fitted, quality), read_dataset(job.input.null)
+    both = with_quality(job, fitted, quality_of(fitted), quality_of(null))
+    (sse := estimator.assemble(both, null["null"], used, signal)).save(job.output.sse)
+    if hasattr(job.output, "figure"):  # a variant of the analysis needs only the modes
+        from eigenrhythm.methods.sse.workflow.recording_figure import draw_recording
+
+        write_step(job, job.output.mvar, fitted, "mvar", quality)
+        draw_recording(sse, whole, job.input.parcellation, job.output.figure)
 
 
-def _as_fitted(job: Job) -> tuple[Signal, dict[str, Any]]:
-    return model.as_modelled(read_signal(job.input.signal)[0], job.settings, quietly=True)
+def _warn_of_empty_bands(bands: dict[str, Band], highest: float) -> None:
+    for name, (_, high) in bands.items():
+        if high > highest:
+            warn(
+                f"The {name} band ends at {high:g} Hz, above half the sampling rate, so it has no "
+                f"power or coherence. Let it end at {highest:g} Hz in bands."
+            )

@@ -21,7 +21,7 @@ def settings(study: Plan, step: str, wildcards: Any) -> dict[str, Any]:
             }
         case "forward" | "surface_forward":
             return _head_settings(study, step, study.recording(wildcards))
-        case "beamform":
+        case "parcellate":
             return {
                 "regularization": config.section(Sources).regularization,
                 "noise_cleaning": study.noise_cleaning(wildcards),

@@ -1,24 +1,16 @@
-"""The steps that need MNE: anatomy, forward model and beamformer."""
+"""The template's anatomy, its parcels, and a recording's forward model."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import mne
-import numpy as np
 import xarray as xr
 
-from eigenrhythm.core.files import atomic, read_json, write_json
-from eigenrhythm.core.signal import unit_of
+from eigenrhythm.core.files import atomic, write_json
 from eigenrhythm.core.storage import write_dataset
 from eigenrhythm.pipeline.job import Job
-from eigenrhythm.pipeline.signals import merged, read_signal, write_step
-from eigenrhythm.stages.cleaning.noise import match_noise
-from eigenrhythm.stages.cleaning.workflow.noise import read_noise
-from eigenrhythm.stages.cleaning.workflow.pooled import read_pooled
 from eigenrhythm.stages.inputs.anonymous import anonymous_forward, anonymous_sources
-from eigenrhythm.stages.inputs.header import rank_groups
-from eigenrhythm.stages.sources import beamformer, forward, parcels, surface, template
+from eigenrhythm.stages.sources import forward, parcels, surface, template
 from eigenrhythm.stages.sources.any_atlas import read_atlas
 from eigenrhythm.stages.sources.ready import ready_forward
 from eigenrhythm.stages.sources.vertices import REACH_MM
@@ -88,36 +80,3 @@ def make_forward(job: Job) -> None:
         mne.write_forward_solution(partial, anonymous_forward(solution), verbose="error")
     found |= {"points": None if kept is None else kept.tolist(), "warnings": job.warnings}
     write_json(job.output.coregistration, found)
-
-
-def beamform(job: Job) -> None:
-    signal, quality, _ = read_pooled(job)
-    coregistration, info, noise = read_json(job.input.coregistration), fif.read_info(job), None
-    ranks, points = quality["ranks"], coregistration.pop("points")
-    coregistration.pop("outline", None)
-    others = (read_signal(path)[0] for path in job.input.other_tasks)
-    pooled, quality["n_sharing_beamformer"] = beamformer.pooled_covariance(signal, ranks, others)
-    covariance = xr.DataArray(pooled, {"channel": signal.ch_names, "other": signal.ch_names})
-    if job.input.noise:
-        recorded = read_noise(Path(job.input.noise[0]), job.settings["noise_cleaning"])
-        signal, noise = match_noise(signal, recorded)
-        covariance = covariance.sel(channel=signal.ch_names, other=signal.ch_names)
-        ranks = {
-            group: min(ranks[group], len(rows))
-            for group, rows in rank_groups(signal.ch_types).items()
-        }
-        coregistration["head"] += ". The noise is that of its noise file"
-    solution = mne.read_forward_solution(job.input.forward, verbose="error")
-    weights, reference = beamformer.lcmv_weights(
-        signal, info, solution, ranks, job.settings["regularization"], noise, covariance.values
-    )
-    stored = xr.Dataset(
-        {
-            "weights": (("source", "channel"), np.asarray(weights)),
-            "covariance": (("channel", "other_channel"), covariance.values),
-            "point": ("source", np.arange(len(weights)) if points is None else points),
-        },
-        coords={"channel": signal.ch_names},
-        attrs={"source_unit": unit_of([reference])},
-    )
-    write_step(job, job.output.beamformer, stored, "beamformer", merged(quality, coregistration))
