@@ -52,7 +52,8 @@ def linger():
 def script(tmp_path):
     (tmp_path / "work.py").write_text(WORK)
     start = "import os; from eigenrhythm.pipeline import warm; warm.start({})\n"
-    start += "from eigenrhythm.pipeline.handover import delegate\n"
+    start += "from eigenrhythm.pipeline.handover import call, idle_worker\n"
+    start += "delegate = lambda *words: call(idle_worker(), *words)\n"
     return lambda text: subprocess.Popen(
         [sys.executable, "-c", f"import sys; sys.path.append({str(tmp_path)!r})\n{start}{text}"],
         cwd=tmp_path,
@@ -89,11 +90,15 @@ def test_jobs_that_come_together_run_together(script):
 
 
 def test_a_job_in_another_session_does_its_own_work(script):
-    assert script("os.setsid(); print(delegate('work:visit'))").communicate()[0] == "None\n"
+    assert script("os.setsid(); print(idle_worker())").communicate()[0] == "None\n"
 
 
 def test_a_killed_job_is_noticed(script):
-    assert "KilledError" in script("delegate('work:die')").communicate()[0]
+    assert (
+        script("print(delegate('work:die'), delegate('work:visit'))")
+        .communicate()[0]
+        .endswith("None 3\n")
+    )
 
 
 def test_work_ends_with_whoever_asked_for_it(script, tmp_path):

@@ -23,13 +23,26 @@ add_rule(
 )
 
 add_rule(
+    "pages",
+    input=dict(
+        **study.report_inputs(only_pages=True),
+        excerpts=study.excerpts,
+        coregistrations=study.coregistrations,
+    ),
+    output=dict(
+        pages=directory(paths.PAGES),
+        software=assembly.SOFTWARE,
+    ),
+    resources=request(mb=1000),
+)
+
+add_rule(
     "report",
     input=dict(
         **study.report_inputs(),
-        phenotypes=paths.PHENOTYPES,
-        quality=paths.QUALITY,
-        notes=paths.NOTES,
-        coregistrations=study.coregistrations,
+        overview_figures=assembly.OVERVIEW_FIGURES,
+        pages=paths.PAGES,
+        software=assembly.SOFTWARE,
     ),
     output=dict(report=paths.REPORT),
     resources=request(mb=1000),

@@ -95,7 +95,8 @@ def _typical_level(windows: Windows) -> Array:
     """In dB. Medians, because a step or a spike in a few windows would fill an empty band."""
     every = -(-len(windows.starts) // _MAX_WINDOWS)
     power = np.concatenate([np.abs(each[:, ::every]) ** 2 for each in windows.transforms()], axis=1)
-    power = np.median(power, axis=1)
+    power.sort(axis=1)  # several times faster than `np.median`
+    power = (power[:, (power.shape[1] - 1) // 2] + power[:, power.shape[1] // 2]) / 2
     power = power[power.max(axis=1) > 0]
     if not len(power):
         return np.zeros(len(windows.frequencies))

@@ -1,6 +1,10 @@
 """Arrays on disk: netCDF4 that R and MATLAB can open, so complex values are stored in two parts."""
 
+import hashlib
 import json
+import os
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +12,8 @@ import xarray as xr
 
 from eigenrhythm.core.errors import FormatError
 from eigenrhythm.core.files import PathLike, atomic, require_known_format, shareable, stamp
+
+_SMALL_BYTES, _MOST_REMEMBERED = 400_000, 600
 
 
 def write_dataset(path: PathLike, data: xr.Dataset, kind: str, settings: dict[str, Any]) -> None:
@@ -27,7 +33,11 @@ def write_dataset(path: PathLike, data: xr.Dataset, kind: str, settings: dict[st
 def read_dataset(path: PathLike) -> xr.Dataset:
     """Loads the whole file and closes it: open handles and shared file systems do not mix."""
     try:
-        data = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+        if os.path.getsize(path) > _SMALL_BYTES:
+            return _decoded(path)
+        return _remembered(str(path), hashlib.sha256(Path(path).read_bytes()).digest()).copy(
+            deep=True
+        )
     except FileNotFoundError:
         raise FormatError(f"{path} does not exist. Check the path.") from None
     except (OSError, RuntimeError) as error:
@@ -35,6 +45,16 @@ def read_dataset(path: PathLike) -> xr.Dataset:
             f"{path} is not a whole netCDF file ({error}). Give a .nc file that eigenrhythm wrote; "
             "if this is one, delete it and run the study again."
         ) from None
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _remembered(path: str, checksum: bytes) -> xr.Dataset:
+    """Decoding takes 10 to 20 ms however small the file, and group steps read the same ones."""
+    return _decoded(path)
+
+
+def _decoded(path: PathLike) -> xr.Dataset:
+    data = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
     require_known_format(path, data.attrs)
     joined = {}
     for name in [str(name)[:-5] for name in data.data_vars if str(name).endswith("_imag")]:

@@ -52,10 +52,15 @@ class Windows:
         sides = np.where(2 * np.arange(size // 2 + 1) % size == 0, 1, 2)
         scale = np.sqrt(sides / (self.signal.sfreq * (taper**2).sum()))
         for first in range(0, len(starts), _WINDOWS_AT_ONCE):
-            samples = starts[first : first + _WINDOWS_AT_ONCE, None] + np.arange(self.length)
-            windows = self.signal.data[:, samples]
-            centred = windows - windows.mean(axis=2, keepdims=True)
-            yield scale * np.fft.rfft(taper * centred, size)
+            some = starts[first : first + _WINDOWS_AT_ONCE]
+            windows = np.empty((len(self.signal.data), len(some), self.length))
+            for index, start in enumerate(some):  # an array of indices would be far slower
+                windows[:, index] = self.signal.data[:, start : start + self.length]
+            windows -= windows.mean(axis=2, keepdims=True)
+            windows *= taper
+            transformed = np.fft.rfft(windows, size)
+            transformed *= scale
+            yield transformed
 
     def power(self) -> Array:
         """Welch's estimate, as channels x frequencies."""

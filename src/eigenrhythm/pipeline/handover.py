@@ -1,54 +1,62 @@
-"""What a job's own process does: it hands its order to the warm server, or else does the work.
+"""What a job's own process does: it hands its order to a warm worker, or else does the work.
 
-A study starts this hundreds of times, so it imports as little as it can.
+A study starts this file hundreds of times, without Python's site packages. So it imports nothing
+of ours, and not even `socket`, which alone would nearly double its time.
 """
 
+import _socket
 import os
-import socket
+import struct
 import sys
 
 ADDRESS, OWNER = "EIGENRHYTHM_WARM_ADDRESS", "EIGENRHYTHM_WARM_OWNER"
 ACCEPTED = b"a"
 
 
-class KilledError(Exception):
-    """The process that did the work ended without a word."""
-
-
 def owner() -> str:
     """Differs in a cluster's job, even on this machine, and in another environment."""
-    return f"{socket.gethostname()} {os.getsid(0)} {sys.prefix} {os.getcwd()}"
+    return f"{os.uname().nodename} {os.getsid(0)} {sys.executable} {os.getcwd()}"
 
 
-def delegate(function: str, *arguments: str) -> int | None:
-    """The exit code that `module:function` gives, or None if no server took the call."""
+def idle_worker() -> _socket.socket | None:
+    """One that now prints where this process does, or None if no server has any."""
     if os.environ.get(OWNER) != owner():
         return None
-    with socket.socket(socket.AF_UNIX) as link:
-        try:
-            link.connect(os.environ[ADDRESS])
-            socket.send_fds(link, [b"e"], [sys.stdout.fileno(), sys.stderr.fileno()])
-            link.sendall("\0".join([function, *arguments]).encode() + b"\n")
-            if link.recv(1) != ACCEPTED:
-                return None
-        except OSError:
-            return None
-        if not (code := link.recv(1)):
-            raise KilledError
-        return code[0]
-
-
-def main() -> int:
-    """The order is a line of JSON on the standard input. The arguments are the log and threads."""
-    arguments = (sys.stdin.read().strip(), *sys.argv[1:])
+    link = _socket.socket(_socket.AF_UNIX)
     try:
-        code = delegate("eigenrhythm.pipeline.job:run", *arguments) if sys.argv[2] == "1" else None
-    except KilledError:
-        from eigenrhythm.pipeline.job import report_killed
+        link.connect(os.environ[ADDRESS])
+        link.sendmsg([b"e"], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, struct.pack("2i", 1, 2))])
+        if link.recv(1) == ACCEPTED:
+            return link
+    except OSError:
+        pass
+    link.close()
+    return None
 
-        return report_killed(*arguments)
-    if code is None:
-        from eigenrhythm.pipeline.job import run
 
-        return run(*arguments)
+def call(worker: _socket.socket, function: str, *arguments: str) -> int | None:
+    """The exit code that `module:function` gives, or None if the worker was killed."""
+    try:
+        worker.sendall("\0".join([function, *arguments]).encode() + b"\n")
+        return code[0] if (code := worker.recv(1)) else None
+    except OSError:
+        return None
+    finally:
+        worker.close()
+
+
+def _main(script: str, log: str, threads: str) -> int:
+    """The order is a line of JSON on the standard input, and the `script` can do it too."""
+    words = [sys.executable, script, log, threads]
+    if not (worker := threads == "1" and idle_worker()):
+        os.execv(sys.executable, words)
+    order = sys.stdin.buffer.read().strip()
+    if (code := call(worker, "eigenrhythm.pipeline.job:run", order.decode(), log, threads)) is None:
+        import subprocess
+
+        return subprocess.run([*words, "killed"], input=order).returncode
     return code
+
+
+if __name__ == "__main__":
+    sys.exit(_main(*sys.argv[1:]))

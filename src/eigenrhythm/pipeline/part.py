@@ -74,6 +74,7 @@ class Report:
     context: Late[Context]
     checks: tuple[Check, ...] = ()  # its columns in the table of quality
     to_shrink: str = ""  # advice for when its figures have made the report too large
+    on_pages: bool = True  # if not, a change to the part leaves the recordings' pages as they are
 
 
 def _nothing_to_check(config: Settings) -> None:
@@ -126,3 +127,8 @@ class Part:
     @property
     def template(self) -> Path:
         return self.folder / "report.html"
+
+
+def on_pages(parts: Iterable[Part]) -> list[Part]:
+    """Those that the recordings' own pages may draw on."""
+    return [part for part in parts if not part.report or part.report.on_pages]

@@ -26,6 +26,7 @@ PHENOTYPES = "group/phenotypes.tsv"
 QUALITY = "group/quality.tsv"
 NOTES = "group/notes.json"
 PARTICIPANTS = "group/participants.tsv"
+PAGES = "group/pages"
 REPORT = "report.html"
 
 WRITTEN = ".written"  # for each job, a list of its files

@@ -22,6 +22,8 @@ from eigenrhythm.pipeline.handover import ADDRESS, OWNER, owner
 SWITCH = "EIGENRHYTHM_WARM"  # 0 turns the server off
 _WORKER = "eigenrhythm.pipeline.worker"
 _IDLE_SECONDS = 60  # with no job begun or ended, after which idle workers give their memory back
+# glibc then keeps freed arrays for the next ones. Fresh pages cost more than much of the work.
+_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 
 
 def start(environment: dict[str, str]) -> None:
@@ -37,7 +39,8 @@ def start(environment: dict[str, str]) -> None:
             return
         listener.listen()
         path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        server = _launch(__name__, listener, subprocess.PIPE, os.environ | environment | path)
+        environment = _MEMORY | os.environ | environment | path
+        server = _launch(__name__, listener, subprocess.PIPE, environment)
     atexit.register(server.communicate)
     os.environ.update({ADDRESS: address, OWNER: owner()})
 

@@ -41,15 +41,16 @@ def _do(link: socket.socket) -> int:
     for theirs, ours in zip(socket.recv_fds(link, 1, 2)[1], (1, 2), strict=True):
         os.dup2(theirs, ours)
         os.close(theirs)
-    function, *arguments = link.makefile("rb").readline().decode()[:-1].split("\0")
-    work, done = resolve_name(function), threading.Event()
     link.sendall(ACCEPTED)
+    if not (message := link.makefile("rb").readline()).endswith(b"\n"):  # it was cancelled
+        return 1
+    (function, *arguments), done = message.decode()[:-1].split("\0"), threading.Event()
     threading.Thread(target=_end_with, args=[link.dup(), done], daemon=True).start()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with warnings.catch_warnings():  # entering forgets which warnings have been shown
             pass
-        return int(work(*arguments))
+        return int(resolve_name(function)(*arguments))
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         done.set()

@@ -17,9 +17,8 @@ from typing import Any
 
 from eigenrhythm.core.errors import EigenrhythmError
 from eigenrhythm.core.files import read_json
-from eigenrhythm.pipeline import paths, warm
+from eigenrhythm.pipeline import handover, paths, warm
 from eigenrhythm.pipeline.code import checksum_of, code_checksum
-from eigenrhythm.pipeline.handover import KilledError, delegate
 from eigenrhythm.pipeline.job import job_environment
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.pipeline.requests import bytes_in
@@ -84,23 +83,19 @@ class StudyChoices:
             for each in self._files
         }
         order = json.dumps({"config": self._config.model_dump(mode="json"), "files": files})
-        if _elsewhere(order):
+        if not _look_elsewhere(order):
             raise EigenrhythmError(
                 "The recordings' references and units could not be compared. Run eigenrhythm check."
             )
 
 
-def _elsewhere(order: str) -> int:
-    """A worker of the warm pool then has the readers loaded for the first job."""
+def _look_elsewhere(order: str) -> bool:
+    """Whether it went well. A worker then has the readers loaded for the first job."""
     warm.start(environment := job_environment())
-    try:
-        code = delegate(f"{_LOOK}:main", order)
-    except KilledError:
-        return 1
-    if code is not None:
-        return code
+    if worker := handover.idle_worker():
+        return handover.call(worker, f"{_LOOK}:main", order) == 0
     words = [sys.executable, "-m", _LOOK]
-    return subprocess.run(words, input=order, env=os.environ | environment, text=True).returncode
+    return not subprocess.run(words, input=order.encode(), env=os.environ | environment).returncode
 
 
 def read_choices(config: Config) -> dict[str, Any]:

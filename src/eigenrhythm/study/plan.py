@@ -1,7 +1,7 @@
 """A checked study, and what the workflow needs to know about it."""
 
 from collections import ChainMap, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, cached_property
 from itertools import chain
@@ -15,6 +15,7 @@ from eigenrhythm.core.grouping import by_kind, collected_warnings
 from eigenrhythm.core.privacy import HIDDEN, without_names, without_paths, without_quotations
 from eigenrhythm.pipeline import links, paths
 from eigenrhythm.pipeline.declared import declaration
+from eigenrhythm.pipeline.part import Part, on_pages
 from eigenrhythm.pipeline.recording import Recording
 from eigenrhythm.pipeline.sessions import Sessions
 from eigenrhythm.stages.cleaning.workflow.plan import EXCERPT
@@ -203,9 +204,10 @@ class Study:
         tables = ChainMap(*(part.tables.own for part in self.parts if part.tables))
         return {name: paths.with_sidecar(path) for name, path in tables.items()}
 
-    def report_inputs(self) -> dict[str, Any]:
-        shared = {"excerpts": self.excerpts, "overview_figures": assembly.OVERVIEW_FIGURES}
-        own = (part.report.inputs(self) for part in self.parts if part.report)
+    def report_inputs(self, only_pages: bool = False) -> dict[str, Any]:
+        parts = on_pages(self.parts) if only_pages else self.parts
+        own = (part.report.inputs(self) for part in parts if part.report)
+        shared = {"phenotypes": paths.PHENOTYPES, "quality": paths.QUALITY, "notes": paths.NOTES}
         return dict(ChainMap(shared, *own))
 
     def declared(self) -> dict[str, dict[str, Any]]:
@@ -307,27 +309,34 @@ class Study:
     def settings(self, step: str, wildcards: Any) -> dict[str, Any]:
         if step in _OWNERS:
             return dict(_OWNERS[step].settings(self, step, wildcards))
-        config = self.config
         match step:
             case "tables":
                 people = {"recordings": self.entities(), "participants": self._used_of_people()}
                 return {**people, "methods": self.methods, "bands": self.bands}
             case "overview":
                 return {"cells": self._cells()}
+            case "pages":
+                return self._shown(on_pages(PARTS))
             case "report":
-                return {
+                return self._shown(PARTS) | {
                     "cells": self._cells(),
-                    "recordings": self.entities(),
                     "excluded": [[each.name, _reason(each)] for each in self.excluded],
-                    "selected": config.input.select,
+                    "selected": self.config.input.select,
                     "unmatched": self.unmatched_participants() | self._table_warnings(),
-                    "methods": self.methods,
-                    "analyses": self.analyses,
-                    "declared": self.declared(),
-                    "uses_parcels": not all(e.on_cortex(config) for e in named(self.methods)),
-                    "config": self._reported_config(),
                 }
         return {}
+
+    def _shown(self, parts: Sequence[Part]) -> dict[str, Any]:
+        """What a page is told of the study and of these parts."""
+        others = [part.name for part in PARTS if part not in parts]
+        return {
+            "recordings": self.entities(),
+            "methods": self.methods,
+            "analyses": [name for name in self.analyses if name not in others],
+            "declared": self.declared(),
+            "uses_parcels": not all(each.on_cortex(self.config) for each in named(self.methods)),
+            "config": self._reported_config([*self.unused_methods, *others]),
+        }
 
     def _used_of_people(self) -> dict[str, dict[str, str]]:
         present = {each.entities["subject"] for each in self.recordings.values()}
@@ -373,9 +382,9 @@ class Study:
     def entities(self) -> list[dict[str, str]]:
         return [{"name": each.name, **each.entities} for each in self.recordings.values()]
 
-    def _reported_config(self) -> dict[str, Any]:
-        """Without the names of files and folders, and without the methods that it lacks."""
-        unused, source = self.unused_methods, self.config.input
+    def _reported_config(self, unused: list[str]) -> dict[str, Any]:
+        """Without the names of files and folders, and without the sections of these parts."""
+        source = self.config.input
         hidden = {"input", "output", "keep_intermediates"}
         hidden |= {key.name for part in named(unused) for key in part.keys}
         shown = source.model_dump(include={"conditions", "ignore_markers"})

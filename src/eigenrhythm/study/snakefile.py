@@ -16,7 +16,7 @@ from snakemake.io import ancient, temp
 from eigenrhythm.core.errors import ConfigError, EigenrhythmError
 from eigenrhythm.core.files import write_text
 from eigenrhythm.core.resources import workflow_root
-from eigenrhythm.pipeline import paths, warm
+from eigenrhythm.pipeline import handover, paths, warm
 from eigenrhythm.pipeline.job import job_environment
 from eigenrhythm.pipeline.order import WrittenOrder
 from eigenrhythm.pipeline.rules import Rule, signed
@@ -97,7 +97,8 @@ def conda_environment(workflow: Any, study: Study) -> str:
 def command(workflow: Any) -> str:
     """What every rule runs. Snakemake's `script:` would add a third of a second to each job."""
     python = "python" if invocation(workflow).uses_conda else sys.executable
-    program = shlex.join([python, str(workflow_root() / "scripts" / "step.py")])
+    script = workflow_root() / "scripts" / "step.py"
+    program = shlex.join([python, "-I", "-S", handover.__file__, str(script)])
     escaped = program.replace("{", "{{").replace("}", "}}")
     return f"exec {escaped} {{log:q}} {{threads}} <<< {{params.order:q}}"
 

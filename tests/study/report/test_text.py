@@ -17,7 +17,7 @@ from eigenrhythm.study.report import references
 from eigenrhythm.study.report.quality import CHECKS, flags, quality_cells
 from eigenrhythm.study.report.references import cited_in
 from eigenrhythm.study.report.shared_text import cleaning_text, sources_text
-from eigenrhythm.study.report.software import software_text
+from eigenrhythm.study.report.software import software_text, versions_in
 
 CHECK = {check.key: check for check in CHECKS}
 SOUND = {
@@ -90,11 +90,11 @@ def test_versions_are_those_that_made_the_files(tmp_path):
     made = {"eigenrhythm_version": "0.0.9", PROVENANCE: json.dumps({"libraries": {"numpy": "1.0"}})}
     xr.Dataset(attrs=made).to_netcdf(tmp_path / "a.nc")
     xr.Dataset(attrs={"eigenrhythm_version": "0.0.9"}).to_netcdf(tmp_path / "b.nc")
-    text, complete = software_text([tmp_path / "a.nc"])
+    text, complete = software_text(versions_in([tmp_path / "a.nc"]))
     assert complete
     assert f"NumPy 1.0 and {np.__version__}," in text
     assert "eigenrhythm 0.0.9 and " in text
-    assert not software_text([tmp_path / "b.nc"])[1]
+    assert not software_text(versions_in([tmp_path / "b.nc"]))[1]
 
 
 def test_every_work_that_the_text_can_cite_is_listed_in_order():

@@ -18,13 +18,13 @@ from PIL import Image
 from eigenrhythm.core.band_limits import with_range
 from eigenrhythm.core.version import FORMAT_VERSION, __version__
 from eigenrhythm.figures.style import numbers_of
+from eigenrhythm.pipeline.paths import PAGES
 from eigenrhythm.pipeline.report import section
 from eigenrhythm.pipeline.report.words import count
 from eigenrhythm.study.parts import PARTS
 from eigenrhythm.study.report.references import cited_in
 from eigenrhythm.study.report.table_links import with_file_links
 
-PAGES = "group/pages"
 # How a page's pictures are stored, from the best: as they are, then WebP's quality and the scale.
 Packing = tuple[int, float] | None
 PACKINGS: tuple[Packing, ...] = (None, (90, 1), (70, 1), (60, 0.7), (50, 0.45))

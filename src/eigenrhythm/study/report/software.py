@@ -29,27 +29,33 @@ def result_files(
         yield from output.glob(f"group/{method}*.nc")
 
 
-def software_text(files: Iterable[Path]) -> tuple[str, bool]:
-    """The paragraph, and whether every file recorded its libraries."""
-    # The last group steps ran beside this one.
-    versions = defaultdict(set, {name: {each} for name, each in library_versions().items()})
-    own, complete = {__version__}, True
+def versions_in(files: Iterable[Path]) -> dict[str, Any]:
+    """Of eigenrhythm and of each library, and whether every file recorded its libraries."""
+    versions, complete = defaultdict[str, set[str]](set), True
     for attrs in map(_attributes, files):
-        own.add(attrs["eigenrhythm_version"])
         libraries = json.loads(attrs.get(PROVENANCE, "{}")).get("libraries", {})
         complete &= bool(libraries)
-        for name, version in libraries.items():
+        for name, version in (libraries | {"eigenrhythm": attrs["eigenrhythm_version"]}).items():
             versions[name].add(version)
+    return {"versions": {name: sorted(versions[name]) for name in versions}, "complete": complete}
+
+
+def software_text(stored: dict[str, Any]) -> tuple[str, bool]:
+    """From `versions_in`: the paragraph, and whether it is complete."""
+    versions = defaultdict(set, {name: set(each) for name, each in stored["versions"].items()})
+    # The last group steps ran beside this one.
+    for name, version in (library_versions() | {"eigenrhythm": __version__}).items():
+        versions[name].add(version)
     used = [
         f"{label} {' and '.join(sorted(versions[name]))}{_CITATIONS.get(name, '')}"
         for name, label in LIBRARIES.items()
         if name in versions
     ]
     text = (
-        f"Analyses were run with eigenrhythm {listed(sorted(own))} on Python "
+        f"Analyses were run with eigenrhythm {listed(sorted(versions['eigenrhythm']))} on Python "
         f"{platform.python_version()}, with {listed(used)}."
     )
-    return text, complete
+    return text, stored["complete"]
 
 
 def _attributes(path: Path) -> dict[str, Any]:

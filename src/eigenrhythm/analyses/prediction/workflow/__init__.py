@@ -26,5 +26,5 @@ PART = Part(
     settings=plan.settings,
     wanted=plan.wanted,
     covariates=plan.used_columns,
-    report=Report(plan.report_inputs, late("report:context")),
+    report=Report(plan.report_inputs, late("report:context"), on_pages=False),
 )
