@@ -4,6 +4,7 @@ The study is the demo's, with every method in the list of parts. To be cheap, on
 recordings is long: the steps of the other two show how each step's memory grows.
 """
 
+import os
 import re
 import sys
 import tempfile
@@ -17,6 +18,7 @@ import yaml
 
 from benchmarks.logs import cost_of
 from eigenrhythm.core.resources import workflow_root
+from eigenrhythm.pipeline import warm
 from eigenrhythm.pipeline.requests import SNAKEMAKE_MB
 from eigenrhythm.stages.simulate import cohort
 from eigenrhythm.stages.sources.template import build_anatomy
@@ -90,7 +92,8 @@ def compare(jobs):
 
 def main(folder):
     folder.mkdir(exist_ok=True)
-    printed = command("run", write_config(folder), "--cores", 1, "--full-log")
+    afresh = os.environ | {warm.SWITCH: "0"}  # as on a cluster
+    printed = command("run", write_config(folder), "--cores", 1, "--full-log", env=afresh)
     compare(jobs_of(printed, folder / "results"))
 
 

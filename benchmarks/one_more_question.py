@@ -1,6 +1,6 @@
 """Asking one more question of a finished study of 100 people, on two cores.
 
-python -m benchmarks.one_more_question [FOLDER]     a named folder is kept, and used again
+python -m benchmarks.one_more_question [FOLDER]     a named folder is kept
 """
 
 import sys
@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import children_seconds
 from tests.helpers import TEN_TWENTY, UNTOUCHED, command, eeg_raw, write_study
 
 PEOPLE, TASKS = 100, ("open", "closed")
@@ -32,22 +31,22 @@ def simulate(folder):
 
 
 def run(folder, rows, questions):
-    """The time on the clock, and the CPU time."""
+    """The time on the clock."""
     settings = {"space": "channels", "methods": ["sse", "spectrum"], "keep_intermediates": False}
     quick = {"preprocess": UNTOUCHED, "sse": {"order": 8, "n_permutations": 99}}
     config = write_study(folder, rows, statistics={"questions": questions}, **settings, **quick)
-    start, before = time.monotonic(), children_seconds()
+    start = time.monotonic()
     command("run", config, "--cores", 2)
-    return time.monotonic() - start, children_seconds() - before
+    return time.monotonic() - start
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path((*sys.argv[1:], scratch)[0]).absolute()).mkdir(exist_ok=True)
         rows = simulate(folder)
-        for what, questions in {
-            "The whole study": ASKED,
-            "Nothing new": ASKED,
-            "One more question (target: 20 s)": [*ASKED, NEW],
-        }.items():
-            print("{}: {:.1f} s, and {:.1f} CPU s".format(what, *run(folder, rows, questions)))
+        whole, idle, more = (run(folder, rows, each) for each in (ASKED, ASKED, [*ASKED, NEW]))
+        print(
+            f"One more question of {PEOPLE} people: {more:.1f} s on two cores (target: 20), "
+            f"which is {more / whole:.2f} times the whole study's {whole:.0f} s. A run with "
+            f"nothing to do takes {idle:.1f} s."
+        )

@@ -53,6 +53,8 @@ def measure(files, ica, folder):
 
 
 if __name__ == "__main__":
+    if sys.platform == "linux":
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     if data := os.environ.get("EIGENRHYTHM_TEST_DATA"):
         for ica in sys.argv[1:] or TARGETS:
             with tempfile.TemporaryDirectory() as scratch:

@@ -28,7 +28,7 @@ from tests.helpers import command, write_study
 from tests.study.report.browser import new_page
 
 RULES = [name for name in STEPS if name.endswith("figures")]
-RULES += ["bayes", "questions", "reliability", "overview", "report", "all"]
+RULES += ["bayes", "questions", "reliability", "overview", "pages", "report", "all"]
 WHO = pd.DataFrame(
     [(f"{person:03}", str(run)) for person in range(1, 101) for run in (1, 2, 3)],
     columns=["subject", "run"],

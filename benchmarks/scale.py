@@ -4,6 +4,7 @@ python -m benchmarks.scale [PEOPLE [FOLDER]]
 """
 
 import resource
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -13,9 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.earlier import BASELINE, baseline_environment
 from benchmarks.study import against_estimate
+from benchmarks.timing import children_seconds
 from eigenrhythm.stages.simulate.signals import oscillator, pink_noise
-from tests.helpers import table, write_study
+from tests.helpers import command, table, write_study
 
 PEOPLE, RUNS, PARCELS, SAMPLES, SFREQ = 79, 3, 78, 43_200, 120
 # Mean frequency in Hz, damping time in s, and the parcel in the middle of each network.
@@ -43,6 +46,18 @@ def simulate(folder, people):
     return write_study(folder, rows, **settings)
 
 
+def against_baseline(folder):
+    """On two people, as the whole study would take the baseline hours."""
+    folder.mkdir()
+    config, spent = simulate(folder, 2), []
+    for environment in (None, baseline_environment(folder)):
+        start = children_seconds()
+        command("run", config, "--cores", 2, env=environment)
+        spent.append(children_seconds() - start)
+        shutil.rmtree(folder / "results")
+    print(f"Two people take {spent[0] / spent[1]:.2f} times the {spent[1]:.0f} CPU s of {BASELINE}")
+
+
 def measure(people, folder):
     folder.mkdir(exist_ok=True)
     config, output = simulate(folder, people), folder / "results"
@@ -50,7 +65,7 @@ def measure(people, folder):
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3
     print(table(output / "group/sse_modes.tsv")["band"].value_counts())
     print(
-        f"{people} people: largest process {peak:.0f} MB; front page "
+        f"{people} people (target for 79: 60 min): largest process {peak:.0f} MB; front page "
         f"{(output / 'report.html').stat().st_size / 1e6:.1f} MB"
     )
 
@@ -59,3 +74,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:  # a named folder is kept
         count, folder = (*sys.argv[1:], *(PEOPLE, scratch)[len(sys.argv) - 1 :])
         measure(int(count), Path(folder))
+        against_baseline(Path(scratch, "few"))

@@ -11,7 +11,7 @@ import numpy as np
 from eigenrhythm.study.plan import STEPS
 from tests.helpers import UNTOUCHED, command, noisy_eeg, write_study
 
-DRAWING = [name for name in STEPS if "figure" in name or name in ("overview", "report")]
+DRAWING = [name for name in STEPS if "figure" in name or name in ("overview", "pages", "report")]
 SETTINGS = {
     "seed": [0, 1],
     "bands": [{}, {"alpha": [8, 12]}],

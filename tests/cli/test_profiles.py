@@ -5,7 +5,12 @@ import yaml
 from snakemake.cli import parse_args
 
 from eigenrhythm import EigenrhythmError
-from eigenrhythm.cli.snakemake_process import RERUN_TRIGGERS, arguments, with_profiles
+from eigenrhythm.cli.snakemake_process import (
+    RERUN_TRIGGERS,
+    arguments,
+    with_profiles,
+    with_whole_report,
+)
 from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.study.config import Config
 
@@ -64,3 +69,16 @@ def test_only_the_users_own_flag_switches_tracking_off(install, tmp_path, flags,
     config = Config(input={"recordings": tmp_path / "a.tsv"}, output=tmp_path / "results")
     triggers = parse_args(arguments(config, ["--profile", "slurm", *flags]))[1].rerun_triggers
     assert ("PARAMS" in {each.name for each in triggers}) == tracked
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--forcerun report -n", "--forcerun report pages -n"),
+        ("--forcerun=report", "--forcerun report pages"),
+        ("-R null report", "-R null report pages"),
+        ("-R null --until report", "-R null --until report"),
+    ],
+)
+def test_forcing_the_report_forces_its_pages(flags, expected):
+    assert with_whole_report(flags.split()) == expected.split()

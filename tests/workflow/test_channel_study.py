@@ -31,6 +31,7 @@ AFTER_THE_FIT = {
     "bayes",
     "reliability",
     "statistics_figures",
+    "pages",
     "report",
 }
 

@@ -18,7 +18,7 @@ from tests.study.report.browser import check_report
 pytestmark = pytest.mark.workflow
 
 OCA_MAPS = {"oca_summary", "oca_group_figures"}
-AFTER_SSE = {"tables", "bayes", "questions", "statistics_figures", "report"}
+AFTER_SSE = {"tables", "bayes", "questions", "statistics_figures", "pages", "report"}
 AFTER_SSE |= {"agreement", "agreement_figures"}
 
 
@@ -62,6 +62,7 @@ def test_only_the_report_reads_the_truth(demo):
         "truth",
         "sse_group_figures",
         "oca_group_figures",
+        "pages",
         "report",
     }
 

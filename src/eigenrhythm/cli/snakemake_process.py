@@ -21,7 +21,7 @@ from eigenrhythm.core.errors import ConfigError
 from eigenrhythm.core.files import write_if_changed
 from eigenrhythm.core.resources import workflow_root
 from eigenrhythm.pipeline import paths
-from eigenrhythm.study import passes
+from eigenrhythm.study import assembly, passes
 from eigenrhythm.study.config import Config
 
 RERUN_TRIGGERS = ("mtime", "params", "software-env")
@@ -40,8 +40,19 @@ def arguments(config: Config, flags: list[str]) -> list[str]:
         *("--directory", str(config.output)),
         # A site's profile cannot override a flag. The user's own comes later, and does.
         *("--rerun-triggers", *RERUN_TRIGGERS),
-        *with_profiles(flags),
+        *with_profiles(with_whole_report(flags)),
     ]
+
+
+def with_whole_report(flags: list[str]) -> list[str]:
+    """To force the report is to force the recordings' pages too, which have a step of their own."""
+    words, flag = list[str](), ""
+    for word in flags:
+        for each in word.split("=", 1) if word.startswith("--forcerun=") else [word]:
+            flag = each if each.startswith("-") else flag
+            is_forced = flag in ("-R", "--forcerun") and each == assembly.REPORT.name
+            words += [each, assembly.PAGES.name] if is_forced else [each]
+    return words
 
 
 def with_profiles(flags: list[str]) -> list[str]:

@@ -4,9 +4,12 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from eigenrhythm.core.files import PARTIAL, atomic
+
+if TYPE_CHECKING:
+    from eigenrhythm.core.signal import Array
 
 FOLDER = "EIGENRHYTHM_SHARED_WORK"  # the variable that names it; without one nothing is kept
 _KEPT = 24  # of each kind, so that a study that shares nothing does not fill the disk
@@ -37,3 +40,10 @@ def once(
         for old in sorted(whole, key=os.path.getmtime)[:-_KEPT]:
             old.unlink()
     return found
+
+
+def array_once(name: str, compute: Callable[..., "Array"], *arguments: Any) -> "Array":
+    """The same for an array that depends on the arguments alone."""
+    import numpy as np  # planning imports this file
+
+    return once(f"-{name}.npy", arguments, lambda: compute(*arguments), np.save, np.load)

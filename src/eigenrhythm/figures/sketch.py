@@ -16,15 +16,14 @@ from matplotlib import get_data_path
 from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageDraw, ImageFont
-from PIL.PngImagePlugin import PngInfo
 
-from eigenrhythm.core.files import PathLike, atomic, stamp
+from eigenrhythm.core.files import PathLike
 from eigenrhythm.core.runs import true_runs
 from eigenrhythm.core.signal import Array
 from eigenrhythm.figures import scalp
 from eigenrhythm.figures.figure_table import Panel, write_panels
 from eigenrhythm.figures.marks import Marks
-from eigenrhythm.figures.style import DPI, log_ticks, numbers_of
+from eigenrhythm.figures.style import DPI, log_ticks, numbers_of, save_png
 
 Box = tuple[float, float, float, float]  # left, top, width and height, in inches
 _FINER = 2  # shapes are drawn this much larger and then shrunk, which smooths their edges
@@ -108,13 +107,10 @@ class Sketch:
 
     def save(self, path: PathLike) -> None:
         """As PNG, with its numbers beside it."""
-        image, notes = self._image.reduce(_FINER), PngInfo()
+        image = self._image.reduce(_FINER)
         for text in self._texts:
             _write(image, *text)
-        for name, value in stamp().items():
-            notes.add_text(name, str(value))
-        with atomic(Path(path)) as partial:
-            image.save(partial, "png", pnginfo=notes, compress_level=3)
+        save_png(image, path)
         write_panels(self._panels, numbers_of(path))
 
     def _axes(self, box: Box, chart: LogChart) -> None:

@@ -10,6 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FixedFormatter, Locator, LogLocator, MaxNLocator, NullLocator
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from eigenrhythm.core.files import PathLike, atomic, stamp
 from eigenrhythm.figures.figure_table import write_numbers
@@ -133,12 +135,19 @@ def numbers_of(path: PathLike) -> Path:
     return Path(path).with_name(f"{Path(path).stem}_numbers.tsv")
 
 
+def save_png(image: Image.Image, path: PathLike) -> None:
+    notes = PngInfo()
+    for name, value in stamp().items():
+        notes.add_text(name, str(value))
+    with atomic(Path(path)) as partial:  # the usual level takes twice as long, for 5% fewer bytes
+        image.save(partial, "png", pnginfo=notes, dpi=(DPI, DPI), compress_level=3)
+
+
 def save(figure: Figure, path: PathLike, svg: bool = True) -> None:
     """As PNG and, for a journal, as SVG, with its numbers beside them."""
     figure.set_dpi(DPI)
-    with atomic(Path(path)) as partial:
-        # Unlike savefig, this draws once.
-        FigureCanvasAgg(figure).print_png(partial, metadata={k: str(v) for k, v in stamp().items()})
+    (canvas := FigureCanvasAgg(figure)).draw()  # unlike savefig, this draws once
+    save_png(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), path)
     n_marks = write_numbers(figure, numbers_of(path))
     if svg:
         save_svg(figure, Path(path).with_suffix(".svg"), n_marks)

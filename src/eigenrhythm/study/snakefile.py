@@ -1,5 +1,6 @@
 """What the Snakefile calls."""
 
+import atexit
 import gc
 import os
 import shlex
@@ -50,6 +51,7 @@ def is_module(workflow: Any) -> bool:
 def open_study(workflow: Any, given: dict[str, Any]) -> Study:
     """The study of --configfile and --config; with no file, the demo; or a module's config."""
     gc.set_threshold(_COLLECT_AFTER)
+    atexit.register(gc.freeze)
     try:
         study = Study(_config(invocation(workflow), given))
     except EigenrhythmError as error:

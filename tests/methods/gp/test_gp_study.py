@@ -115,6 +115,7 @@ def test_another_contrast_keeps_the_fits_and_says_who_lacks_a_condition(study):
         "gp_group",
         "gp_group_figures",
         "tables",
+        "pages",
         "report",
     }
     command("run", study / "tasks.yaml", "--cores", 1)

@@ -224,7 +224,14 @@ def test_unknown_channels_and_events_are_named(study):
 def test_a_setting_reruns_only_the_steps_that_read_it_and_no_cleaning(study):
     shutil.copy(study / "results/group/hmm.nc", study / "pinned.nc")
     config = write_study(study, ROWS, hmm=HMM | {"events": []}, **SETTINGS)
-    assert planned_rules(config) == {"hmm_events", "hmm_compare", "hmm_figures", "tables", "report"}
+    assert planned_rules(config) == {
+        "hmm_events",
+        "hmm_compare",
+        "hmm_figures",
+        "tables",
+        "pages",
+        "report",
+    }
     config = write_study(study, ROWS, hmm=HMM | {"sign_template": "pinned.nc"}, **SETTINGS)
     assert load_config([config]).hmm.sign_template == study / "pinned.nc"
     assert {"hmm", "clean"} & planned_rules(config) == {"hmm"}

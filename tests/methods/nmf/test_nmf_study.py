@@ -17,7 +17,7 @@ from eigenrhythm.stages.simulate.signals import pink_noise
 from eigenrhythm.study.config import Config
 from tests.helpers import command, eyes_rows, planned_rules, stored_map, table, write_study
 
-GROUP_STEPS = {"nmf", "nmf_maps", "nmf_figures", "tables", "report"}
+GROUP_STEPS = {"nmf", "nmf_maps", "nmf_figures", "tables", "pages", "report"}
 
 
 @pytest.fixture(scope="module")

@@ -141,7 +141,7 @@ def test_unmatched_participants_are_listed(tmp_path):
 
 def steps_that_differ(first, second):
     job = {"recording": "sub-01/sub-01", "person": "sub-01/sub-01"}
-    steps = set(steps_of("sse", "oca")) - {"simulate", "truth", "report"}
+    steps = set(steps_of("sse", "oca")) - {"simulate", "truth", "pages", "report"}
     return {step for step in steps if first.settings(step, job) != second.settings(step, job)}
 
 

@@ -14,6 +14,7 @@ from eigenrhythm.core.signal import Array, Signal
 from eigenrhythm.core.welch import Windows
 from eigenrhythm.stages.cleaning import labels, projection
 from eigenrhythm.stages.cleaning.components import MUSCLE, Components, as_courses
+from eigenrhythm.stages.cleaning.density import LogCosh
 from eigenrhythm.stages.inputs import masks
 
 MIN_SENSORS, MIN_SECONDS = 12, 30.0
@@ -163,9 +164,13 @@ def _fitted(raw: mne.io.RawArray, most: int) -> mne.preprocessing.ICA:
         max_iter=_ITERATIONS,
         rng=_SEED,
     )
+    stored = ica.fit_params  # its file can hold no object
+    ica.fit_params = stored | {"fun": LogCosh(), "check_fun": False}
     # Signals that are nearly Gaussian never converge, and artefacts are found long before.
     with labels.quietly():
-        return ica.fit(raw, "all", decim=math.ceil(raw.n_times / _MOST_SAMPLES), verbose="error")
+        ica.fit(raw, "all", decim=math.ceil(raw.n_times / _MOST_SAMPLES), verbose="error")
+    ica.fit_params = stored
+    return ica
 
 
 def _unmixing(ica: mne.preprocessing.ICA, info: mne.Info) -> Array:

@@ -5,6 +5,7 @@ from scipy.special import gammaln, lpmv
 
 from eigenrhythm.core.errors import warn
 from eigenrhythm.core.rank import estimate_rank
+from eigenrhythm.core.shared_work import array_once
 from eigenrhythm.core.signal import MEG_TYPES, Array, Signal
 
 # Regularisation as a share of the trace of G Σ Gᵀ, so that it has no unit.
@@ -20,7 +21,12 @@ def harmonics(sphere: Array, max_degree: int) -> tuple[Array, Array]:
     norm = np.sqrt(np.where(order, 2, 1) * (2 * degree + 1) / (4 * np.pi) * ratio)
     phase = order * np.arctan2(sphere[:, 1:2], sphere[:, :1])
     around = np.where(signed < 0, np.sin(phase), np.cos(phase))
-    return norm * lpmv(order, degree, np.clip(sphere[:, 2:], -1, 1)) * around, degree
+    legendre = array_once("legendre", _legendre, order, degree, sphere[:, 2:])
+    return norm * legendre * around, degree
+
+
+def _legendre(order: Array, degree: Array, heights: Array) -> Array:
+    return np.asarray(lpmv(order, degree, np.clip(heights, -1, 1)))
 
 
 def power_law_prior(max_degree: int = 20, exponent: float = 0.5) -> Array:
