@@ -19,7 +19,8 @@ state = []
 def visit():
     warnings.warn("Once in each job.")
     state.append(1)
-    return 2 + len(state)
+    print("visit", len(state))
+    return 0
 
 def who(code="0"):
     print(os.getpid())
@@ -65,7 +66,7 @@ def script(tmp_path):
 
 def test_a_worker_keeps_what_it_has_loaded_and_warns_each_job_anew(script):
     printed, _ = script("print([delegate('work:visit') for _ in range(3)])").communicate()
-    assert printed.endswith("[3, 4, 5]\n")
+    assert "visit 3" in printed
     assert printed.count("UserWarning: Once in each job.") == 3
 
 
@@ -97,7 +98,7 @@ def test_a_killed_job_is_noticed(script):
     assert (
         script("print(delegate('work:die'), delegate('work:visit'))")
         .communicate()[0]
-        .endswith("None 3\n")
+        .endswith("None 0\n")
     )
 
 

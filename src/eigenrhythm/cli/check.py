@@ -162,6 +162,10 @@ def _print_plan(study: Study, surveys: list[Survey], n_parcels: int | None) -> N
     seconds *= pace.slowness(pace.timings())
     cores = os.cpu_count() or 1
     print(
-        f"Roughly {seconds / 60:.0f} CPU minutes ({max(1, seconds / 60 / cores):.0f} on {cores} "
+        f"Roughly {_minutes(seconds)} CPU minutes ({_minutes(seconds / cores)} on {cores} "
         f"cores) and {megabytes:,.0f} MB of disk."
     )
+
+
+def _minutes(seconds: float) -> str:
+    return f"{max(seconds / 60, 0.1):.{1 if seconds < 180 else 0}f}"

@@ -36,7 +36,8 @@ def test_the_main_analysis_is_left_alone(study):
     after = listing(results)
     changed = {path.name for path in before if path.is_file() and after[path] != before[path]}
     pages = {path.name for path in (results / "group/pages").iterdir()}
-    of_the_report = {"report.html", "report.log", "report.json"}  # the last lists what it wrote
+    of_the_report = {"report.html", "software.json"}
+    of_the_report |= {f"{step}.{end}" for step in ("pages", "report") for end in ("log", "json")}
     assert changed - pages == {*of_the_report, "config.json", "workflow.txt"}
 
 

@@ -15,7 +15,7 @@ from eigenrhythm.stages.cleaning.workflow.steps import clean_recording
 from eigenrhythm.stages.inputs.conditions import Markers, find_blocks
 from eigenrhythm.stages.inputs.tables.events import read_events
 from eigenrhythm.stages.sources.orthogonalize import orthogonalizer
-from eigenrhythm.stages.sources.workflow.parcels import remove_leakage
+from eigenrhythm.stages.sources.workflow.leakage import remove_leakage
 from eigenrhythm.study.config_file import load_config
 from eigenrhythm.study.plan import Study
 from tests.helpers import eeg_raw, write_study

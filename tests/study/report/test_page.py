@@ -244,7 +244,7 @@ def test_an_excluded_recordings_page_goes(study):
     fewer = [row | {"exclude": "moved"} if row["subject"] == "10" else row for row in rows]
     try:
         command("run", write_study(folder, fewer, **SETTINGS), "--cores", 1)
-        assert {path.stem for path in pages.iterdir()} == {"sub-1i", "sub-a", "sub-notes"}
+        assert {path.stem for path in pages.glob("*.html")} == {"sub-1i", "sub-a", "sub-notes"}
         assert "sub-10" not in (pages / "sub-a.html").read_text(encoding="utf-8")
     finally:
         shutil.rmtree(folder / "results")

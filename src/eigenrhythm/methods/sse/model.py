@@ -56,9 +56,8 @@ def as_modelled(
     return signal, settings | {"order": order, "epoch_duration": duration}
 
 
-def fit_model(
-    signal: Signal, order: int, epoch_duration: float, bands: Mapping[str, Band] = BANDS
-) -> xr.Dataset:
+def bare_model(signal: Signal, order: int, epoch_duration: float) -> tuple[MVAR, Array]:
+    """With the epochs that it is fitted to. It refuses a signal that no model suits."""
     rank, length = rank_of(signal), round(epoch_duration * signal.sfreq)
     try:
         epochs = cut_epochs(signal, epoch_duration)
@@ -67,7 +66,13 @@ def fit_model(
         raise DataError(
             f"{error} It is too short to model: that needs at least {needed:g} s."
         ) from None
-    model = fit_mvar(epochs, order, signal.sfreq, rank)
+    return fit_mvar(epochs, order, signal.sfreq, rank), epochs
+
+
+def fit_model(
+    signal: Signal, order: int, epoch_duration: float, bands: Mapping[str, Band] = BANDS
+) -> xr.Dataset:
+    model, epochs = bare_model(signal, order, epoch_duration)
     coords = signal.channel_coords() | {"other_channel": signal.ch_names}
     parts = [
         _parameters(model, signal.unit),
@@ -77,7 +82,7 @@ def fit_model(
     signal, facts = suitability.measured(signal, measure_passband(signal))
     iaf = peak_frequency(signal.in_one_unit(), search_range(bands["alpha"]))
     fitted = xr.merge(parts).assign_coords(coords).assign(iaf=((), iaf, {"units": "Hz"}))
-    fitted.attrs = facts | {"rank": rank, "unit": signal.unit}
+    fitted.attrs = facts | {"rank": model.rank, "unit": signal.unit}
     fitted = _with_modes(fitted)
     _warn_of_weak_fit(fitted, signal)
     return fitted

@@ -10,7 +10,9 @@ from eigenrhythm.pipeline.signals import quality_of, read_signal, with_quality, 
 
 def permute(job: Job) -> None:
     signal, used = model.as_modelled(read_signal(job.input.signal)[0], job.settings, quietly=True)
-    null = estimator.null_array(signal, model.rank_of(signal), used, job.threads)
+    # What no model suits is refused here, before the long wait.
+    rank = model.bare_model(signal, used["order"], used["epoch_duration"])[0].rank
+    null = estimator.null_array(signal, rank, used, job.threads)
     write_step(job, job.output.null, null.to_dataset(), "null", {})
 
 
