@@ -23,7 +23,7 @@ def visit():
     return 0
 
 def who(code="0"):
-    print(os.getpid())
+    os.write(1, b"%d\n" % os.getpid())
     return int(code)
 
 def hoard():
