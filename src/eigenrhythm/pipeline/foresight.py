@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from eigenrhythm.core.passband import Passband
     from eigenrhythm.core.signal import Array
 
-JOB_SECONDS = 0.3  # to start one
+JOB_SECONDS = 0.08  # to start one
 
 
 class Cost(NamedTuple):

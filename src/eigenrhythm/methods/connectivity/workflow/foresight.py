@@ -12,7 +12,7 @@ late = within(str(__package__))
 
 def _cost(config: Settings, load: Load) -> Cost:
     size, bands = load.n_parcels or load.sensors, len(config.bands) + 1
-    seconds = JOB_SECONDS + 0.4 + load.samples * size * (2e-7 + 2e-9 * size)
+    seconds = JOB_SECONDS + 0.15 + load.samples * size * (2e-7 + 2e-9 * size)
     return Cost(seconds, 0.1 + 1.2e-5 * bands * size**2)
 
 

@@ -16,7 +16,7 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("gp", config.GP, "Gaussian-process decomposition."),),
     check=plan.check,
-    foresight=Foresight(cost=lambda chosen, load: Cost(5.0, 3.4)),
+    foresight=Foresight(cost=lambda chosen, load: Cost(2.4, 8.2 if load.on_cortex else 3.4)),
     steps=(
         Step("gp", late("recording:decompose_and_draw"), seconds=3, group="cortex"),
         Step("gp_contrast", late("contrast:contrast_person")),

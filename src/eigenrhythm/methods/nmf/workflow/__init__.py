@@ -15,7 +15,7 @@ PART = Part(
     Path(__file__).parent,
     keys=(Key("nmf", config.NMF, "Cortical generators of alpha, by factorising source power."),),
     check=plan.check,
-    foresight=Foresight(cost=lambda chosen, load: Cost(3.8, 2.6)),
+    foresight=Foresight(cost=lambda chosen, load: Cost(1.3, 2.6)),
     steps=(
         Step("nmf_power", late("power:write_power"), seconds=3, group="cortex"),
         Step("nmf", late("generators:find_generators")),

@@ -33,7 +33,7 @@ def cost(config: Settings, load: Load) -> Cost:
     components = oca.n_pca_components if oca.n_pca_components >= 1 else load.sensors
     usual = min(oca.max_oscillators, round(1.3 * min(components, load.sensors)))
     counts = oca.n_oscillators or [usual] * 3  # the smaller models, and the missed peaks
-    return Cost(2.5 + sum(1.5e-5 * samples * n + 2e-5 * n**3 for n in counts), 1.7)
+    return Cost(0.8 + sum(1.5e-5 * samples * n + 2e-5 * n**3 for n in counts), 1.7)
 
 
 def check(config: Settings) -> None:

@@ -15,7 +15,9 @@ PART = Part(
     "method",
     Path(__file__).parent,
     keys=(Key("spectrum", config.Spectrum, "Welch spectra, band power and the 1/f background."),),
-    foresight=Foresight(cost=lambda chosen, load: Cost(1.2, 0.4), proposal=Proposal()),
+    foresight=Foresight(
+        cost=lambda chosen, load: Cost(0.1 + 0.012 * load.signals, 0.4), proposal=Proposal()
+    ),
     steps=(
         Step("welch", late("steps:measure_recording")),
         Step("spectrum_range", late("steps:choose_range")),

@@ -15,10 +15,10 @@ def usual_null_seconds(config: Settings) -> float:
 def _cost(config: Settings, load: Load) -> Cost:
     sse, m = config.section(SSE), load.signals
     states = m * sse.order
-    permutation = 5e-11 * m**2 * load.samples + 1.3e-11 * states**3 + 7e-9 * states**2 + 8e-4
+    permutation = 5e-11 * m**2 * load.samples + 1.3e-11 * states**3 + 7e-9 * states**2 + 5e-4
     permutation *= _share_with_these_vectors()
-    seconds = 2 * JOB_SECONDS + 1.0 + 7e-6 * states**2 + sse.n_permutations * permutation
-    return Cost(seconds, 4e-5 * states * m + 0.043 * m, 38 * states * m)
+    seconds = 2 * JOB_SECONDS + 0.6 + 7e-6 * states**2 + sse.n_permutations * permutation
+    return Cost(seconds, 4e-5 * states * m + 0.065 * m, 38 * states * m)
 
 
 def _share_with_these_vectors() -> float:

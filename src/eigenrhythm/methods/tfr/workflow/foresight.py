@@ -23,7 +23,7 @@ def _cost(config: Settings, load: Load) -> Cost:
     cells = (high - low) / chosen.freq_step * (stop - start) / chosen.time_step
     count = len(pools(chosen.events)) or _USUAL_EVENTS
     megabytes = count * cells * (12e-6 * load.signals + 3e-4)  # the fit, and its figure's numbers
-    return Cost(0.6 + 0.3 * count + 2e-7 * load.signals * load.samples, megabytes)
+    return Cost(0.15 + 0.15 * count + 2e-7 * load.signals * load.samples, megabytes)
 
 
 def cautions(found: Surveyed, config: Settings, signals: int) -> list[str]:

@@ -6,7 +6,7 @@ from eigenrhythm.stages.simulate.workflow.config import Simulation
 
 
 def _cost(config: Settings, load: Load) -> Cost:
-    return Cost(2.3, 0, 4 * load.n_recorded_values) if config.has(Simulation) else Cost()
+    return Cost(1.0, 0, 4 * load.n_recorded_values) if config.has(Simulation) else Cost()
 
 
 FORESIGHT = Foresight(cost=_cost)

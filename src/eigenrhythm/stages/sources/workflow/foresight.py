@@ -11,7 +11,7 @@ def _cost(config: Settings, load: Load) -> Cost:
     if not load.n_parcels:
         return Cost()
     gains = _GRID_POINTS * (8 / config.section(Sources).grid_spacing_mm) ** 3 * load.sensors
-    seconds, size = 4 * JOB_SECONDS + 4e-6 * gains, 20 * gains + 8 * load.n_parcels * load.samples
+    seconds, size = 3 * JOB_SECONDS + 3e-6 * gains, 20 * gains + 8 * load.n_parcels * load.samples
     if load.on_cortex:
         seconds += JOB_SECONDS + 2.2e-6 * _VERTICES * load.sensors
         size += 12 * _VERTICES * load.sensors
