@@ -1,3 +1,5 @@
+import os
+
 import netCDF4
 import numpy as np
 import pytest
@@ -6,7 +8,7 @@ import xarray as xr
 import eigenrhythm
 from eigenrhythm.core.errors import FormatError
 from eigenrhythm.core.files import atomic
-from eigenrhythm.core.storage import write_dataset
+from eigenrhythm.core.storage import read_dataset, write_dataset
 
 
 @pytest.fixture
@@ -52,3 +54,15 @@ def test_a_failed_write_keeps_the_old_file(stored):
         fail_halfway()
     assert stored.read_bytes() == before
     assert list(stored.parent.iterdir()) == [stored]
+
+
+def test_a_file_is_read_as_it_is_now_whatever_became_of_an_earlier_reading(tmp_path):
+    path = tmp_path / "a.nc"
+    write_dataset(path, xr.Dataset({"x": ("n", [1.0, 2.0], {"units": "s"})}), "test", {})
+    first, before = read_dataset(path), path.stat()
+    first["x"].values[0], first["x"].attrs["units"], first.attrs["kind"] = 9, "ms", "other"
+    again = read_dataset(path)
+    assert (again["x"][0], again["x"].attrs["units"], again.attrs["kind"]) == (1, "s", "test")
+    write_dataset(path, xr.Dataset({"x": ("n", [3.0, 4.0], {"units": "s"})}), "test", {})
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert read_dataset(path)["x"][0] == 3

@@ -35,9 +35,8 @@ def read_dataset(path: PathLike) -> xr.Dataset:
     try:
         if os.path.getsize(path) > _SMALL_BYTES:
             return _decoded(path)
-        return _remembered(str(path), hashlib.sha256(Path(path).read_bytes()).digest()).copy(
-            deep=True
-        )
+        checksum = hashlib.sha256(Path(path).read_bytes()).digest()
+        return _remembered(str(path), checksum).copy(deep=True)
     except FileNotFoundError:
         raise FormatError(f"{path} does not exist. Check the path.") from None
     except (OSError, RuntimeError) as error:

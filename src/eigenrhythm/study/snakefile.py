@@ -51,7 +51,7 @@ def is_module(workflow: Any) -> bool:
 def open_study(workflow: Any, given: dict[str, Any]) -> Study:
     """The study of --configfile and --config; with no file, the demo; or a module's config."""
     gc.set_threshold(_COLLECT_AFTER)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # nor are they searched once more at the end
     try:
         study = Study(_config(invocation(workflow), given))
     except EigenrhythmError as error:
