@@ -7,7 +7,9 @@ add_rule(
         noise=study.noise_files,
     ),
     output=dict(oca=oca.FIT),
-    resources=request(mb=1000, mb_per_input=6, seconds_per_input=oca.fit_seconds(study.config.oca)),
+    resources=request(
+        mb=1000, mb_per_input=20, seconds_per_input=oca.fit_seconds(study.config.oca)
+    ),
 )
 
 add_rule(
@@ -21,7 +23,7 @@ add_rule(
         summary=oca.SUMMARY,
         figure=oca.FIGURE,
     ),
-    resources=request(mb=700, mb_per_input=8),
+    resources=request(mb=700, mb_per_input=14),
 )
 
 add_rule(
