@@ -28,7 +28,7 @@ from tests.helpers import command, write_study
 from tests.study.report.browser import new_page
 
 RULES = [name for name in STEPS if name.endswith("figures")]
-RULES += ["bayes", "questions", "reliability", "overview", "pages", "report", "all"]
+RULES += ["bayes", "questions", "reliability", "tfr_group", "overview", "pages", "report", "all"]
 WHO = pd.DataFrame(
     [(f"{person:03}", str(run)) for person in range(1, 101) for run in (1, 2, 3)],
     columns=["subject", "run"],
@@ -71,6 +71,10 @@ def copy_tables(old, generators):
                 parts = [alpha.assign(band=band) for band in BANDS]
         elif str(path) in (sse.COMPONENTS, sse.REGRESSION):
             parts = [table[table["band"] == "alpha"].assign(band=band) for band in BANDS]
+        elif str(path) == sse.ENDS:
+            first = table.query("band == 'alpha'").groupby("component").head(1)
+            people = WHO["subject"].unique()
+            parts = [first.assign(subject=each, band=band) for each in people for band in BANDS]
         elif str(path) == nmf.GENERATORS:
             parts = [table[:2].assign(generator=n + 1) for n in range(generators)]
         else:
@@ -78,16 +82,25 @@ def copy_tables(old, generators):
         pd.concat(parts).to_csv(path, sep="\t", index=False)
 
 
-def copy_fits(generators):
+def copy_fits(generators, names):
     pca = read_dataset(sse.PCA.format(band="alpha"))
     pca = pca.isel(mode=np.arange(2 * len(WHO)) % pca.sizes["mode"])
-    pca = pca.assign_coords(subject=("mode", WHO["subject"].repeat(2).tolist()))
+    who = WHO.assign(task="")
+    pca = pca.assign_coords({key: ("mode", who[key].repeat(2).tolist()) for key in who})
     for band in BANDS:
         pca.assign_attrs(band=band).to_netcdf(sse.PCA.format(band=band))
     fit = read_dataset(nmf.FIT)
-    fit = fit.isel(recording=SOURCE, generator=np.arange(generators) % fit.sizes["generator"])
-    people = ("recording", WHO["subject"].tolist())
-    fit = fit.assign_coords(generator=1 + np.arange(generators), subject=people)
+    epochs = [np.flatnonzero(fit["epoch_recording"] == source) for source in SOURCE]
+    copied = np.arange(generators) % fit.sizes["generator"]
+    fit = fit.isel(recording=SOURCE, generator=copied, epoch=np.concatenate(epochs))
+    fit = fit.assign_coords(
+        {key: ("recording", who[key].tolist()) for key in who}
+        | {
+            "generator": 1 + np.arange(generators),
+            "name": ("recording", names),
+            "epoch_recording": ("epoch", np.arange(len(WHO)).repeat(list(map(len, epochs)))),
+        }
+    )
     fit.drop_encoding().to_netcdf(nmf.FIT)
 
 
@@ -115,7 +128,7 @@ def main(demo, folder, generators="18"):
     os.chdir(new.config.output)
     copy_files(demo, old, new)
     copy_tables(old, int(generators))
-    copy_fits(int(generators))
+    copy_fits(int(generators), [each.name for each in new.recordings.values()])
     command("run", config, "--forceall", "--allowed-rules", *RULES)
     print(job_costs(Path.cwd()))
     measure_opening()

@@ -20,11 +20,13 @@ from eigenrhythm.pipeline.handover import ACCEPTED
 from eigenrhythm.pipeline.job import UNUSABLE_CODE
 
 _MOST_KEPT_MB = 900  # all libraries together take about 500
-_COLLECT_AFTER = 50_000  # new objects; at the usual 700, looking for garbage slows every import
+# Looking for garbage after the usual 700 new objects slows every import. Old objects are looked at
+# sooner to make up for that, or a step's finished figures would pile up.
+_COLLECT_AFTER = 50_000, 1, 1
 
 
 def _serve(server: socket.socket) -> None:
-    gc.set_threshold(_COLLECT_AFTER)
+    gc.set_threshold(*_COLLECT_AFTER)
     while links := socket.recv_fds(server, 1, 1)[1]:
         with socket.socket(fileno=links[0]) as link:
             code = _do(link)
