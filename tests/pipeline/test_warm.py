@@ -10,7 +10,7 @@ from tests.helpers import wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
-WORK = """
+WORK = r"""
 import os, sys, time, warnings
 from pathlib import Path
 
