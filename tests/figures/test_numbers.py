@@ -1,13 +1,16 @@
 """What `save` writes beside a figure."""
 
+import gc
 import json
 import re
+import weakref
 
 import numpy as np
 import pytest
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 
-from eigenrhythm.figures.marks import name_recordings
+from eigenrhythm.figures.marks import colour_label, declare_map, name_recordings
 from eigenrhythm.figures.style import label_people, literal, new_figure, save
 from eigenrhythm.figures.surface_plot import draw_vertices
 from tests.helpers import table
@@ -114,3 +117,17 @@ def test_the_svg_fits_a_column_and_stays_legible_and_small(tmp_path, rng, inches
     sizes = [float(each) for each in re.findall(r"font(?:-size)?: ([\d.]+)px", drawing)]
     assert min(sizes) * millimetres / 25.4 / inches == pytest.approx(5, abs=0.01)
     assert len(drawing) < 500_000
+
+
+def test_a_map_keeps_its_label_while_its_figure_lives_and_does_not_keep_it_alive():
+    figure = new_figure(4, 3)
+    axes, colours = figure.add_subplot(), ScalarMappable(Normalize(0, 1))
+    declare_map(axes, ["Cz"], [1.0], colours)
+    figure.colorbar(colours, ax=axes, label="Power")
+    del colours
+    gc.collect()
+    assert colour_label(axes) == "Power"
+    alive = weakref.ref(figure)
+    del figure, axes
+    gc.collect()
+    assert alive() is None

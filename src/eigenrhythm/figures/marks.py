@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -41,7 +41,8 @@ class Names(FixedLocator):
 
 _DECLARED: WeakKeyDictionary[Axes, list[Marks]] = WeakKeyDictionary()
 _RECORDINGS: WeakKeyDictionary[Artist, list[str]] = WeakKeyDictionary()
-_COLOURS: WeakKeyDictionary[Axes, ScalarMappable] = WeakKeyDictionary()
+# Weak in its values too: colours lead to their bar, and so would keep the whole figure alive.
+_COLOURS: WeakKeyDictionary[Axes, ref[ScalarMappable]] = WeakKeyDictionary()
 _UNSPANNED = {"line": "Reference line", "bar": "Shaded range"}
 
 
@@ -70,12 +71,16 @@ def declare_map(
     places, values = np.asarray(places), np.asarray(values)
     parts = {name: {"place": places[own], "value": values[own]} for name, own in series.items()}
     declare(axes, *(Marks(name, "map", columns) for name, columns in parts.items()))
-    _COLOURS[axes] = colours
+    _COLOURS[axes] = ref(colours)
 
 
 def colour_label(axes: Axes) -> str:
     """That of the colour bar which explains this panel, if there is one."""
-    own: list[Any] = [*axes.images, *axes.collections, _COLOURS.get(axes)]
+    own: list[Any] = [
+        *axes.images,
+        *axes.collections,
+        _COLOURS[axes]() if axes in _COLOURS else None,
+    ]
     bars = [each.colorbar.ax for each in own if each is not None and each.colorbar]
     return next(filter(None, (bar.get_ylabel() or bar.get_xlabel() for bar in bars)), "")
 
