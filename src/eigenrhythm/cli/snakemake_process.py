@@ -139,7 +139,9 @@ def _stopping(snakemake: subprocess.Popen[str]) -> Iterator[None]:
     def stop(number: int, _: Any) -> None:
         asked.append(number)
         if number != signal.SIGINT or not _in_foreground():  # a terminal has told it too
-            snakemake.send_signal(signal.SIGINT)
+            # In a script's background, Snakemake ignores SIGINT as we do. SIGTERM lets it finish
+            # the jobs that it has begun.
+            snakemake.send_signal(signal.SIGINT if signal.SIGINT in heeded else signal.SIGTERM)
 
     numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]  # nohup
